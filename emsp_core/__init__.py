@@ -1,0 +1,25 @@
+"""Choose the most spread-out sites, and prove that no choice is better.
+
+The names listed here are the public interface. The modules behind them may change.
+"""
+
+from emsp_core.constraints import Constraint, Variable
+from emsp_core.errors import EmspError, InputError, SolverError
+from emsp_core.problem import Problem
+from emsp_core.readers import load_sites
+from emsp_core.result import Result
+from emsp_core.sites import Sites
+from emsp_core.solving import solve
+
+__all__ = [
+    "Constraint",
+    "EmspError",
+    "InputError",
+    "Problem",
+    "Result",
+    "Sites",
+    "SolverError",
+    "Variable",
+    "load_sites",
+    "solve",
+]

@@ -1,0 +1,103 @@
+"""What goes into a solver and what comes out, as plain values."""
+
+import math
+from dataclasses import dataclass, replace
+from enum import Enum
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from emsp_core.arrays import Floats, Indices, Mask
+
+
+@dataclass(frozen=True)
+class Rows:
+    """lower ≤ matrix @ values ≤ upper. The matrix may stop short of the program's last columns."""
+
+    matrix: sparse.csr_array
+    lower: Floats
+    upper: Floats
+
+    @staticmethod
+    def of(matrix: ArrayLike | sparse.sparray, lower: ArrayLike = -math.inf, upper: ArrayLike = math.inf) -> "Rows":
+        """Rows from one dense row, or from a dense or sparse matrix."""
+        table = sparse.csr_array(matrix if sparse.issparse(matrix) else np.atleast_2d(matrix), dtype=float)
+        return Rows(table, np.full(table.shape[0], lower, float), np.full(table.shape[0], upper, float))
+
+    @staticmethod
+    def stack(parts: "list[Rows]", width: int) -> "Rows":
+        """All these rows, padded to one width."""
+        parts = [Rows.of(np.zeros((0, width))), *parts]
+        wide = [sparse.csr_array((p.matrix.data, p.matrix.indices, p.matrix.indptr), (len(p), width)) for p in parts]
+        lower, upper = np.concatenate([p.lower for p in parts]), np.concatenate([p.upper for p in parts])
+        return Rows(sparse.vstack(wide, format="csr"), lower, upper)
+
+    def __len__(self) -> int:
+        return len(self.lower)
+
+
+@dataclass(frozen=True)
+class Program:
+    """Maximise objective @ values, plus ½⟨quadratic @ values, values⟩ over the first columns if that is given."""
+
+    objective: Floats
+    lower: Floats
+    upper: Floats
+    integer: Mask
+    rows: Rows
+    quadratic: Floats | None = None
+    keys: tuple[Indices, Indices] | None = None
+    """Lasting names of the columns and the rows, by which a solver can resume from its previous linear program."""
+
+    def with_rows(self, *more: Rows) -> "Program":
+        return replace(self, rows=Rows.stack([self.rows, *more], len(self.objective)), keys=None)
+
+    def with_columns(
+        self, objective: ArrayLike, lower: ArrayLike, upper: ArrayLike, integer: bool = False
+    ) -> "Program":
+        """This program with one more column for each entry of `objective`."""
+        more = np.size(objective)
+        return replace(
+            self,
+            objective=np.append(self.objective, objective),
+            lower=np.append(self.lower, np.full(more, lower)),
+            upper=np.append(self.upper, np.full(more, upper)),
+            integer=np.append(self.integer, np.full(more, integer)),
+            rows=Rows.stack([self.rows], len(self.objective) + more),
+            keys=None,
+        )
+
+    def relaxed(self) -> "Program":
+        return replace(self, integer=np.zeros_like(self.integer))
+
+    def value(self, values: Floats) -> float:
+        head = values[: 0 if self.quadratic is None else len(self.quadratic)]
+        return float(self.objective @ values + (0 if self.quadratic is None else head @ self.quadratic @ head / 2))
+
+    def violation(self, values: Floats) -> float:
+        """How far a point is from keeping every bound, row and integrality, relative to the size of its terms."""
+        activity, size = self.rows.matrix @ values, 1 + abs(self.rows.matrix) @ np.abs(values)
+        rows = np.maximum(self.rows.lower - activity, activity - self.rows.upper) / size
+        bounds = np.maximum(self.lower - values, values - self.upper) / (1 + np.abs(values))
+        fractions = np.abs(values - np.round(values))[self.integer]
+        return float(np.concatenate([rows, bounds, fractions]).max(initial=0))
+
+
+class Outcome(Enum):
+    """Why a solver returned."""
+
+    OPTIMAL = "proved, to the gap asked for"
+    INFEASIBLE = "proved to have no point"
+    STOPPED = "ended by the clock or a node limit"
+
+
+@dataclass(frozen=True)
+class Solution:
+    outcome: Outcome
+    values: Floats | None = None
+    """The best point found."""
+    bound: float = math.inf
+    """No point of the program has a larger objective: −∞ if infeasible, ∞ if nothing is known."""
+    duals: Floats | None = None
+    """For an optimal linear program, what one more unit of each row's limit adds to the objective."""

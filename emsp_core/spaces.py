@@ -1,0 +1,152 @@
+"""Distances between sites, computed on demand so that coordinates never need an n×n matrix."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
+
+from emsp_core.arrays import Floats, Indices
+
+EARTH_RADIUS_KM = 6371.0088
+_BLOCK = 1 << 16  # distances at a time: half a megabyte stays in the processor's cache
+
+
+def blocks(rows: int, width: int) -> Iterator[slice]:
+    """Slices of `rows` rows, each small enough to fit the cache at this width."""
+    step = max(16, _BLOCK // max(width, 1))
+    return (slice(start, start + step) for start in range(0, rows, step))
+
+
+class Space(ABC):
+    """The distances Q between sites, which are named by position."""
+
+    unit: str
+    size: int
+
+    @abstractmethod
+    def between(self, a: Indices, b: Indices) -> Floats:
+        """The block Q[a, b], as a new array."""
+
+    @abstractmethod
+    def near(self, site: int, radius: float) -> Indices:
+        """The sites closer than `radius` to this one, itself included, in no particular order."""
+
+    @property
+    @abstractmethod
+    def diameter(self) -> float:
+        """A number that no distance exceeds."""
+
+    @property
+    def shift(self) -> float:
+        """A λ ≥ 0 for which Q − λI is conditionally negative definite, the property that all cuts rest on."""
+        return 0.0
+
+    def product(self, a: Indices, b: Indices, weights: Floats | None = None) -> Floats:
+        """Q[a, b] @ weights; with no weights, each site's total distance to the sites `b`."""
+        weights = np.ones(len(b)) if weights is None else weights
+        result = np.zeros((len(a), *weights.shape[1:]))
+        if len(b):
+            for part in blocks(len(a), len(b)):
+                result[part] = self.between(a[part], b) @ weights
+        return result
+
+    def spread(self, sites: Indices) -> float:
+        """The objective: the sum of distances over all unordered pairs of these sites."""
+        total = 0.0
+        for part in blocks(len(sites), len(sites)):
+            block = self.between(sites[part], sites[part.start :])
+            total += block.sum() - block[:, : len(block)].sum() / 2
+        return float(total)
+
+    def closest_pair(self, sites: Indices) -> tuple[float, int, int]:
+        """The least distance among two or more sites, and the two that have it."""
+        best = (np.inf, -1, -1)
+        for part in blocks(len(sites), len(sites)):
+            block = self.between(sites[part], sites[part.start :])
+            np.fill_diagonal(block, np.inf)
+            row, column = np.unravel_index(block.argmin(), block.shape)
+            best = min(best, (float(block[row, column]), int(sites[part][row]), int(sites[part.start + column])))
+        return best
+
+
+class Euclidean(Space):
+    """Points in any dimension, with straight-line distances."""
+
+    def __init__(self, points: Floats, unit: str = "units") -> None:
+        self.points, self.unit, self.size = np.ascontiguousarray(points, float), unit, len(points)
+
+    def between(self, a: Indices, b: Indices) -> Floats:
+        return self.from_straight(cdist(self.points.take(a, axis=0), self.points.take(b, axis=0)))
+
+    def from_straight(self, lengths: Floats) -> Floats:
+        """The distances of steps with these straight-line lengths; may reuse the array."""
+        return lengths
+
+    def to_straight(self, distance: float) -> float:
+        """The straight-line length of a step of this distance."""
+        return distance
+
+    def near(self, site: int, radius: float) -> Indices:
+        reach = self.to_straight(radius) * (1 + 1e-9) + 1e-15
+        found = np.array(self._tree.query_ball_point(self.points[site], reach), int)
+        return found[self.between(np.array([site]), found)[0] < radius]
+
+    @cached_property
+    def diameter(self) -> float:
+        return float(self.from_straight(np.linalg.norm(np.ptp(self.points, axis=0), keepdims=True))[0])
+
+    @cached_property
+    def _tree(self) -> KDTree:
+        return KDTree(self.points, balanced_tree=False)
+
+
+class GreatCircle(Euclidean):
+    """Places on the Earth, held as unit vectors, with distances in km along the surface."""
+
+    def __init__(self, lon_lat: Floats) -> None:
+        lon, lat = np.radians(lon_lat.T)
+        super().__init__(np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]), "km")
+
+    def from_straight(self, lengths: Floats) -> Floats:
+        lengths *= 0.5
+        np.arcsin(np.minimum(lengths, 1, out=lengths), out=lengths)
+        lengths *= 2 * EARTH_RADIUS_KM
+        return lengths
+
+    def to_straight(self, distance: float) -> float:
+        return float(2 * np.sin(min(distance / EARTH_RADIUS_KM, np.pi) / 2))
+
+
+class Matrix(Space):
+    """Given distances: symmetric, at least 0 and with a zero diagonal, but not always those of any points."""
+
+    def __init__(self, distances: Floats) -> None:
+        self.distances, self.unit, self.size = distances, "units", len(distances)
+
+    def between(self, a: Indices, b: Indices) -> Floats:
+        return self.distances[np.ix_(a, b)]
+
+    def near(self, site: int, radius: float) -> Indices:
+        return np.flatnonzero(self.distances[site] < radius)
+
+    @cached_property
+    def diameter(self) -> float:
+        return float(self.distances.max())
+
+    @cached_property
+    def shift(self) -> float:
+        return max(0.0, least_shift(self.distances))
+
+
+def least_shift(distances: Floats) -> float:
+    """The least λ, rounded up, with ⟨(Q − λI)b, b⟩ ≤ 0 whenever Σb = 0. It is negative if Q has room to spare."""
+    n = len(distances)
+    if n < 2:
+        return 0.0
+    means, largest = distances.mean(axis=0), float(distances.max())
+    # Centring leaves the all-ones direction with the eigenvalue 0; the last term sinks it below the largest other.
+    centred = distances - means - means[:, None] + (means.mean() - 2 * largest / n)
+    return float(np.linalg.eigvalsh(centred)[-1]) + 1e-14 * n * largest
