@@ -8,6 +8,7 @@ import numpy as np
 
 from emsp_core.arrays import Indices
 from emsp_core.problem import Problem
+from emsp_core.site_columns import distinct_names, tabulate
 
 if TYPE_CHECKING:
     import geopandas
@@ -62,6 +63,8 @@ class Result:
     throughput: Mapping[str, int] | None = None
     variables: Mapping[str, float] = field(default_factory=dict)
     alternatives: "tuple[Result, ...] | None" = None
+    separation_ceiling: float | None = None
+    """With `separation="max"`: no selection has a larger separation than this. `problem` holds the one reached."""
 
     def __repr__(self) -> str:
         return f"<Result {self.status}: {len(self.selected)} sites, objective {self.objective}, gap {self.gap}>"
@@ -105,6 +108,8 @@ class Result:
             {"seconds": step.seconds, "lower": step.lower, "upper": step.upper, "cuts": step.cuts}
             for step in self.history
         ]
+        if self.separation_ceiling is not None:
+            document["separation_ceiling"] = self.separation_ceiling
         if self.throughput is not None:
             document["throughput"] = dict(self.throughput)
         if self.variables:
@@ -114,10 +119,20 @@ class Result:
         return document
 
     def to_geodataframe(self) -> "geopandas.GeoDataFrame":
-        """The chosen sites, with the user's own columns."""
+        """The chosen sites with their ids, throughput and the user's own columns, indexed by data row number.
+
+        Geographic points are in WGS 84. Other points have no CRS and show their first two coordinates.
+        Sites that have only a distance matrix get no geometry.
+        """
         import geopandas  # slow to import, and few solves need it
 
         sites = self.problem.sites.take(self.indices)
-        points = np.full((len(sites), 2), np.nan) if sites.coordinates is None else sites.coordinates
-        geometry = geopandas.points_from_xy(points[:, 0], points[:, 1])
-        return geopandas.GeoDataFrame(sites.table, geometry=geometry, crs=4326 if sites.geographic else None)
+        flattened = sites.coordinates is not None and sites.coordinates.shape[1] != 2
+        table = tabulate(sites, self.throughput, position=flattened)
+        table.columns = distinct_names(table.columns, ["geometry"], fold=False)
+        geometry = [None] * len(sites)
+        if sites.coordinates is not None:
+            x, y = np.pad(sites.coordinates, ((0, 0), (0, 1))).T[:2]
+            geometry = geopandas.points_from_xy(x, y)
+        points = geopandas.GeoSeries(geometry, index=table.index, crs=4326 if sites.geographic else None)
+        return geopandas.GeoDataFrame(table, geometry=points)

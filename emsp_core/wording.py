@@ -1,0 +1,196 @@
+"""The plain words that the command line, the app and the report share. All of it is plain text, never markup."""
+
+import math
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
+
+from emsp_core import verify
+from emsp_core.constraints import Constraint, Variable
+from emsp_core.problem import Problem
+from emsp_core.result import Result
+from emsp_core.sites import Sites
+
+PROOF_GAP = 1.000001e-6
+"""A looser gap than the default is the user's choice to make, but we do not call its result the best."""
+_LISTED = 8
+
+
+def verdict(result: Result) -> str:
+    """How good the result is known to be, such as "Proved best" or "Within 0.02% of the best"."""
+    if result.status == "infeasible":
+        return "No selection keeps these rules"
+    if result.status == "unknown":
+        return "Stopped before finding a selection"
+    if widest_is_open(result):
+        return "Best found, largest separation not proved"
+    gap = result.gap
+    if result.status == "optimal" and gap is not None and gap <= PROOF_GAP:
+        return "Proved best"
+    if gap is None or not 0 < gap < 1:
+        return "Best found, not proved"
+    return f"Within {percent(gap)} of the best"
+
+
+def widest_is_open(result: Result) -> bool:
+    """Whether the search for the largest separation stopped short of its ceiling."""
+    reached, ceiling = result.problem.separation, result.separation_ceiling
+    return result.status == "feasible" and ceiling is not None and reached != "max" and ceiling > reached * (1 + 1e-6)
+
+
+def widest(result: Result) -> str | None:
+    """What is known of the largest separation, if it was asked for."""
+    reached, ceiling = result.problem.separation, result.separation_ceiling
+    if ceiling is None or not result.selected or reached == "max":
+        return None
+    achieved = f"{number(reached, 6, ROUND_FLOOR)} {result.unit}"
+    if not widest_is_open(result):
+        return f"The largest possible separation is {achieved}"
+    return f"A separation of {achieved} works; none above {number(ceiling, 6, ROUND_CEILING)} {result.unit} can"
+
+
+def number(value: float, digits: int = 4, rounding: str = ROUND_HALF_EVEN) -> str:
+    """At most this many significant digits, except that whole digits are always kept."""
+    if not math.isfinite(value):
+        return str(value)
+    if value and not 1e-9 <= abs(value) < 1e18:
+        return f"{Context(digits, rounding).create_decimal(repr(float(value))).normalize():e}"
+    exact = Decimal(repr(float(value) + 0.0))
+    rounded = Context(max(digits, exact.adjusted() + 1), rounding).create_decimal(exact)
+    return f"{rounded.normalize():,f}"
+
+
+def percent(share: float) -> str:
+    """A gap or a loss, to two digits and rounded up, so that it never looks better than it is."""
+    return f"{number(float(f'{100 * share:.12g}'), 2, ROUND_CEILING)}%"
+
+
+def distance(value: float | None, unit: str) -> str:
+    return "–" if value is None else f"{number(value)} {unit}"
+
+
+def duration(seconds: float) -> str:
+    if seconds < 100:
+        return f"{max(seconds, 0.01):.2f} s" if seconds < 1 else f"{seconds:.1f} s"
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{minutes:,} min {rest} s"
+
+
+def counted(count: int, noun: str = "site") -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def site_list(sites: Sites, ids: tuple[str, ...] | list[str]) -> str:
+    """The first few of these sites, by name where they have one."""
+    labels = list(ids[:_LISTED])
+    if sites.names is not None:
+        names = sites.names[sites.find(labels)]
+        labels = [f"{name} ({id_})" if name and name != id_ else id_ for name, id_ in zip(names, labels, strict=True)]
+    return ", ".join(labels) + (f" and {len(ids) - _LISTED:,} more" if len(ids) > _LISTED else "")
+
+
+def figures(result: Result) -> list[tuple[str, str]]:
+    """The headline figures, as label and value."""
+    rows = []
+    if result.selected:
+        rows.append(("Sites chosen", f"{len(result.selected):,} of {result.sites:,}"))
+    if result.closest_pair is not None:
+        rows.append(("Average distance", distance(result.average_distance, result.unit)))
+        rows.append(("Closest pair", distance(result.closest_pair, result.unit)))
+        rows.append(("Sum of distances", distance(result.objective, result.unit)))
+    return [*rows, ("Time taken", duration(result.seconds))]
+
+
+def rules_in_words(problem: Problem) -> list[str]:
+    """One short sentence per rule, with no full stop."""
+    rules = [_count_rule(problem), *_separation_rule(problem), *_amount_rules(problem)]
+    if problem.include:
+        rules.append(f"Always choose {site_list(problem.sites, tuple(problem.include))}, counted toward every rule")
+    if problem.exclude:
+        rules.append(f"Never choose {site_list(problem.sites, tuple(problem.exclude))}")
+    if problem.min_per_group or problem.max_per_group is not None:
+        other = " other" if problem.quotas else ""
+        rules.append(f"{_sites_range(problem.min_per_group, problem.max_per_group)} per{other} {problem.group}")
+    for value, (least, most) in problem.quotas.items():
+        rules.append(f"{_sites_range(least, most)} where {problem.group} is {value or 'blank'}")
+    rules += [_constraint_rule(constraint) for constraint in problem.constraints]
+    rules += [_variable_rule(variable) for variable in problem.variables]
+    return [rule[0].upper() + rule[1:] for rule in rules]
+
+
+def usage(result: Result) -> list[str]:
+    """Used against allowed: one sentence for the capacity and one for the budget, if there are such rules."""
+    problem, lines = result.problem, []
+    if not result.selected:
+        return []
+    if problem.capacity is not None:
+        used = number(problem.capacities[result.indices].sum(), 8)
+        limits = _range(problem.limit("min_capacity"), problem.limit("max_capacity"))
+        lines.append(f"Total {problem.capacity}: {used}, against {limits}")
+    if (budget := problem.limit("budget")) is not None:
+        spent = number(verify.total_cost(problem, result.indices), 8)
+        lines.append(f"Budget used: {spent} of {number(budget, 8)}")
+    return lines
+
+
+def _count_rule(problem: Problem) -> str:
+    if problem.count is not None:
+        return f"Choose {counted(problem.count)}"
+    if problem.max_count is None and (problem.min_count or 1) == 1:
+        return "Choose any number of sites"
+    return f"Choose {_sites_range(problem.min_count, problem.max_count)}"
+
+
+def _separation_rule(problem: Problem) -> list[str]:
+    if problem.separation == "max":
+        return ["Keep the sites as far apart as the other rules allow"]
+    if not problem.separation:
+        return []
+    apart = f"{number(problem.separation, 6, ROUND_FLOOR)} {problem.space.unit}"
+    if problem.separation_rule == "pairwise":
+        return [f"No two sites closer than {apart}"]
+    return [f"At most one chosen site closer than {apart} to any candidate"]
+
+
+def _amount_rules(problem: Problem) -> list[str]:
+    def limit(name: str) -> str:
+        given, amount = getattr(problem, name), number(problem.limit(name), 8)  # type: ignore[arg-type]
+        return f"{amount} ({given.strip()} of the total)" if isinstance(given, str) and "%" in given else amount
+
+    rules = []
+    if problem.max_capacity is not None:
+        rules.append(f"Total {problem.capacity} at most {limit('max_capacity')}")
+    if problem.unit_cost is not None:
+        fixed = "" if problem.cost is None else f"{problem.cost} plus "
+        rules.append(f"Handle a demand of {limit('min_capacity')}, each site within its {problem.capacity}")
+        return [*rules, f"Total {fixed}{problem.unit_cost} × amount handled at most {limit('budget')}"]
+    if problem.min_capacity is not None:
+        rules.append(f"Total {problem.capacity} at least {limit('min_capacity')}")
+    if problem.budget is not None:
+        rules.append(f"Total {problem.cost} within a budget of {limit('budget')}")
+    return rules
+
+
+def _constraint_rule(constraint: Constraint) -> str:
+    terms = [f"{number(weight, 8)} × {name}" for name, weight in constraint.variables.items()]
+    if constraint.weights is not None:
+        terms.insert(0, f"total {constraint.weights if isinstance(constraint.weights, str) else 'weight'}")
+    return f"Rule “{constraint.name}”: {' + '.join(terms) or 0} is {_range(constraint.at_least, constraint.at_most)}"
+
+
+def _variable_rule(variable: Variable) -> str:
+    kind = "a whole number" if variable.integer else "a number"
+    return f"The variable {variable.name} is {kind}, {_range(variable.lower, variable.upper)}"
+
+
+def _sites_range(least: int | None, most: int | None) -> str:
+    if most == 0:
+        return "no sites"
+    if not least and most is None:
+        return "any number of sites"
+    return f"{_range(least or None, most)} site{'' if (most or least) == 1 else 's'}"
+
+
+def _range(least: float | None, most: float | None) -> str:
+    low, high = (None if limit is None or math.isinf(limit) else number(limit, 8) for limit in (least, most))
+    if low and high:
+        return f"exactly {low}" if least == most else f"{low} to {high}"
+    return f"at least {low}" if low else f"at most {high}" if high else "without limit"
