@@ -98,3 +98,8 @@ class Sites:
             known = ", ".join(map(repr, self.table.columns)) or "none"
             raise InputError(f"There is no column {column!r}. The columns are: {known}.")
         return self.table[column]
+
+
+def row_ids(rows: pd.Index) -> Texts:
+    """Row numbers as text: the ids of sites that have none of their own."""
+    return np.fromiter(map(str, rows), object, len(rows))

@@ -5,13 +5,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from emsp_core.sites import Sites
+from emsp_core.datasets import DATASETS, load_dataset
+from emsp_core.sites import Sites, row_ids
 
 
 def load_sites(source: Any, *, geographic: bool = False) -> Sites:
-    """Sites from an array of points."""
+    """Sites from a bundled set's name or an array of points."""
     if isinstance(source, Sites):
         return source
+    if isinstance(source, str) and source in DATASETS:
+        return load_dataset(source)
     points = np.asarray(source, float)
     rows = pd.RangeIndex(1, len(points) + 1)
-    return Sites(rows.astype(str).to_numpy(object), pd.DataFrame(index=rows), points, geographic)
+    return Sites(row_ids(rows), pd.DataFrame(index=rows), points, geographic)

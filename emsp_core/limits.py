@@ -1,0 +1,49 @@
+"""How much input we take. Each limit is checked before the memory is spent."""
+
+from emsp_core.errors import InputError
+
+MAX_UPLOAD_BYTES = 200 * 2**20
+MAX_UNPACKED_BYTES = 2**30
+MAX_SITES = 2_000_000
+MAX_MATRIX_ROWS = 10_000
+MAX_COLUMNS = 2_000
+MAX_CELLS = 100_000_000
+"""Parquet and Excel store a blank or repeated cell in almost no space, so a small file can stand for a vast table."""
+
+
+def check_upload_size(size: int) -> None:
+    if size > MAX_UPLOAD_BYTES:
+        raise InputError(
+            f"The upload is over the limit of {MAX_UPLOAD_BYTES / 2**20:g} MB. "
+            "Remove columns that you do not need, or save it as Parquet."
+        )
+
+
+def check_unpacked_size(size: int) -> None:
+    if size > MAX_UNPACKED_BYTES:
+        raise InputError(
+            f"The data is over the limit of {MAX_UNPACKED_BYTES / 2**30:g} GB unpacked. "
+            "Keep only the rows and columns that you need."
+        )
+
+
+def check_site_count(count: int) -> None:
+    if count > MAX_SITES:
+        raise InputError(f"There are more rows than the limit of {MAX_SITES:,} sites. Keep only real candidates.")
+
+
+def check_matrix_rows(count: int) -> None:
+    if count > MAX_MATRIX_ROWS:
+        raise InputError(
+            f"A distance matrix of {count:,} rows is over the limit of {MAX_MATRIX_ROWS:,}. "
+            "Give coordinates instead, or use fewer sites."
+        )
+
+
+def check_table_shape(rows: int, columns: int) -> None:
+    check_site_count(rows)
+    if columns > MAX_COLUMNS or rows * columns > MAX_CELLS:
+        raise InputError(
+            f"A table of {rows:,} rows and {columns:,} columns is over the limit of {MAX_COLUMNS:,} columns "
+            f"or {MAX_CELLS:,} cells. Remove columns that you do not need."
+        )
