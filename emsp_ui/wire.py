@@ -1,0 +1,51 @@
+"""Messages between the server and its own worker processes. Sites travel once, and by name after that."""
+
+import hashlib
+import io
+import pickle
+from collections.abc import Callable, Mapping
+from typing import IO, Any
+
+from emsp_core.sites import Sites
+
+
+def sites_name(sites: Sites) -> str:
+    """Equal only for sites that would look the same on a page, so that no one is shown another's file name."""
+    described = (sites.fingerprint, sites.label, sites.credit, sites.dataset, sites.warnings)
+    return hashlib.sha256(repr(described).encode()).hexdigest()
+
+
+def pack(value: Any, name_of: Callable[[Sites], str | None], *, canonical: bool = False) -> bytes:
+    """Pickles `value`, with a name in place of all sites that have one. Equal values pack equally if `canonical`."""
+
+    class Packer(pickle.Pickler):
+        def persistent_id(self, item: Any) -> str | None:
+            return name_of(item) if isinstance(item, Sites) else None
+
+    buffer = io.BytesIO()
+    packer = Packer(buffer, pickle.HIGHEST_PROTOCOL)
+    packer.fast = canonical  # the memo records which objects are shared, which equal values need not agree on
+    packer.dump(value)
+    return buffer.getvalue()
+
+
+def unpack(data: bytes, sites: Mapping[str, Sites]) -> Any:
+    class Unpacker(pickle.Unpickler):
+        def persistent_load(self, name: str) -> Sites:
+            return sites[name]
+
+    return Unpacker(io.BytesIO(data)).load()
+
+
+def send(pipe: IO[bytes], kind: str, body: Any = None) -> None:
+    pickle.dump((kind, body), pipe, pickle.HIGHEST_PROTOCOL)
+    pipe.flush()
+
+
+def receive(pipe: IO[bytes]) -> tuple[str, Any]:
+    """The next message, or ("closed", None) once the other process has gone."""
+    try:
+        kind, body = pickle.load(pipe)
+    except (EOFError, OSError, pickle.UnpicklingError):
+        return "closed", None
+    return kind, body
