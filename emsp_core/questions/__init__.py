@@ -1,0 +1,1 @@
+"""What is asked after the first answer. Each question is a series of solves by `engine`, under one clock."""
