@@ -26,7 +26,9 @@ class Cbc(Solver):
     name = "cbc"
 
     def _run(self, program: Program, clock: Clock, request: Request) -> Solution:
-        if (program.lower > program.upper).any():  # CBC takes this for a broken file
+        rows, empty = program.rows, np.diff(program.rows.matrix.indptr) == 0
+        if (program.lower > program.upper).any() or (empty & ((rows.lower > 0) | (rows.upper < 0))).any():
+            # CBC takes the one for a broken file, and new builds crash on the other.
             return Solution(Outcome.INFEASIBLE)
         with tempfile.TemporaryDirectory(prefix="emsp-cbc-", ignore_cleanup_errors=True) as name:
             folder = Path(name)
@@ -39,11 +41,14 @@ class Cbc(Solver):
             return self._linear(program, origins, folder, clock)
 
     def _linear(self, program: Program, origins: Indices, folder: Path, clock: Clock) -> Solution:
-        outcome, _, _ = self._call(["-presolve", "off", "-dualSimplex"], folder, clock)
+        # New builds turn rows into bounds and lose their duals. Old ones skip the options that they do not know.
+        as_given = ["-presolve", "off", "-boundPropLevel", "off", "-singletonBounds", "off"]
+        outcome, _, _ = self._call([*as_given, "-dualSimplex"], folder, clock)
         if outcome is not Outcome.OPTIMAL:
             return Solution(outcome)
         values, duals = _read(folder)
-        return Solution(outcome, values, program.value(values), -np.bincount(origins, duals, len(program.rows)))
+        duals = -np.bincount(origins, duals, len(program.rows)).astype(float)
+        return Solution(outcome, values, program.value(values), duals)
 
     def _integer(self, program: Program, folder: Path, clock: Clock, request: Request) -> Solution:
         """A start reaches CBC as a cutoff, which prunes as well and avoids CBC's faulty handling of starts."""
@@ -134,7 +139,8 @@ def _write_in_time(program: Program, path: Path, clock: Clock) -> Indices:
 
 def _write(program: Program, path: Path, clock: Clock) -> Indices:
     """Returns the program's row behind each row of the file. PuLP has no ranges, so they take two rows."""
-    model, rows, origins = pulp.LpProblem("emsp", pulp.LpMinimize), program.rows, []
+    model, rows = pulp.LpProblem("emsp", pulp.LpMinimize), program.rows
+    origins: list[int] = []
     limits = zip(program.lower.tolist(), program.upper.tolist(), program.integer.tolist(), strict=True)
     columns = np.empty(len(program.objective), object)
     for place, (lower, upper, integer) in enumerate(limits):

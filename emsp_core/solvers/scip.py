@@ -149,7 +149,7 @@ class _Model:
             for column, value in zip(self.columns, request.start, strict=True):
                 scip.setSolVal(start, column, value)
             if self._spread is not None:
-                linear = self.program.objective @ request.start
+                linear = float(self.program.objective @ request.start)
                 scip.setSolVal(start, self._spread, self.program.value(request.start) - linear)
             scip.addSol(start)
         scip.includeEventhdlr(_Listener(self), "listener", "reports progress and heeds the clock")
@@ -205,7 +205,8 @@ class _LazyRows(pyscipopt.Conshdlr):
     def consenfolp(self, *_: Any) -> dict[str, Any]:
         return {"result": self.owner.guarded(self._enforce, SCIP_RESULT.CUTOFF)}
 
-    consenfops = consenfolp
+    def consenfops(self, *_: Any) -> dict[str, Any]:
+        return self.consenfolp()
 
     def conslock(self, _: Any, kind: Any, up: int, down: int) -> None:
         """A row yet to come may hold any column in either direction, which presolving must know."""
