@@ -5,9 +5,12 @@ The names listed here are the public interface. The modules behind them may chan
 
 from emsp_core.constraints import Constraint, Variable
 from emsp_core.errors import EmspError, InputError, SolverError
+from emsp_core.exports import save
+from emsp_core.loading import load_problem, load_scenario
 from emsp_core.problem import Problem
 from emsp_core.readers import load_sites
 from emsp_core.result import Result
+from emsp_core.scenario import Scenario
 from emsp_core.sites import Sites
 from emsp_core.solving import solve
 
@@ -17,9 +20,13 @@ __all__ = [
     "InputError",
     "Problem",
     "Result",
+    "Scenario",
     "Sites",
     "SolverError",
     "Variable",
+    "load_problem",
+    "load_scenario",
     "load_sites",
+    "save",
     "solve",
 ]

@@ -65,6 +65,8 @@ class Result:
     alternatives: "tuple[Result, ...] | None" = None
     separation_ceiling: float | None = None
     """With `separation="max"`: no selection has a larger separation than this. `problem` holds the one reached."""
+    reopened: bool = False
+    """Read from a scenario file. Its selection was checked again, but its bound is hearsay: no proof may rest on it."""
 
     def __repr__(self) -> str:
         return f"<Result {self.status}: {len(self.selected)} sites, objective {self.objective}, gap {self.gap}>"

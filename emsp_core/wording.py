@@ -22,29 +22,33 @@ def verdict(result: Result) -> str:
         return "Stopped before finding a selection"
     if widest_is_open(result):
         return "Best found, largest separation not proved"
-    gap = result.gap
-    if result.status == "optimal" and gap is not None and gap <= PROOF_GAP:
+    if is_proved_best(result):
         return "Proved best"
+    gap = result.gap
     if gap is None or not 0 < gap < 1:
         return "Best found, not proved"
     return f"Within {percent(gap)} of the best"
 
 
+def is_proved_best(result: Result) -> bool:
+    return result.status == "optimal" and result.gap is not None and result.gap <= PROOF_GAP
+
+
 def widest_is_open(result: Result) -> bool:
     """Whether the search for the largest separation stopped short of its ceiling."""
-    reached, ceiling = result.problem.separation, result.separation_ceiling
-    return result.status == "feasible" and ceiling is not None and reached != "max" and ceiling > reached * (1 + 1e-6)
+    reached, most = result.problem.separation, result.separation_ceiling
+    return result.status == "feasible" and most is not None and reached != "max" and most > reached * (1 + 1e-6)
 
 
 def widest(result: Result) -> str | None:
     """What is known of the largest separation, if it was asked for."""
-    reached, ceiling = result.problem.separation, result.separation_ceiling
-    if ceiling is None or not result.selected or reached == "max":
+    reached, most = result.problem.separation, result.separation_ceiling
+    if most is None or not result.selected or reached == "max":
         return None
     achieved = f"{number(reached, 6, ROUND_FLOOR)} {result.unit}"
     if not widest_is_open(result):
         return f"The largest possible separation is {achieved}"
-    return f"A separation of {achieved} works; none above {number(ceiling, 6, ROUND_CEILING)} {result.unit} can"
+    return f"A separation of {achieved} works; none above {ceiling(most, result.unit)} can"
 
 
 def number(value: float, digits: int = 4, rounding: str = ROUND_HALF_EVEN) -> str:
@@ -67,6 +71,11 @@ def distance(value: float | None, unit: str) -> str:
     return "–" if value is None else f"{number(value)} {unit}"
 
 
+def ceiling(value: float | None, unit: str) -> str:
+    """A proved bound, rounded up so that it stays true."""
+    return "–" if value is None else f"{number(value, 6, ROUND_CEILING)} {unit}"
+
+
 def duration(seconds: float) -> str:
     if seconds < 100:
         return f"{max(seconds, 0.01):.2f} s" if seconds < 1 else f"{seconds:.1f} s"
@@ -85,6 +94,22 @@ def site_list(sites: Sites, ids: tuple[str, ...] | list[str]) -> str:
         names = sites.names[sites.find(labels)]
         labels = [f"{name} ({id_})" if name and name != id_ else id_ for name, id_ in zip(names, labels, strict=True)]
     return ", ".join(labels) + (f" and {len(ids) - _LISTED:,} more" if len(ids) > _LISTED else "")
+
+
+def difference(best: Result, other: Result) -> str:
+    """What another selection loses, and which sites it swaps."""
+    sites, before, after = best.problem.sites, set(best.selected), set(other.selected)
+    loss = 1 - (other.objective or 0.0) / best.objective if best.objective else 0.0
+    parts = [
+        f"{percent(abs(loss))} {'less' if loss > 0 else 'more'} spread" if abs(loss) > 1e-12 else "The same spread"
+    ]
+    if other.status != "optimal":
+        parts[0] += " (not proved)"
+    if added := [site for site in other.selected if site not in before]:
+        parts.append(f"Adds {site_list(sites, added)}")
+    if dropped := [site for site in best.selected if site not in after]:
+        parts.append(f"Drops {site_list(sites, dropped)}")
+    return ". ".join(parts) + "."
 
 
 def figures(result: Result) -> list[tuple[str, str]]:
@@ -173,7 +198,8 @@ def _constraint_rule(constraint: Constraint) -> str:
     terms = [f"{number(weight, 8)} × {name}" for name, weight in constraint.variables.items()]
     if constraint.weights is not None:
         terms.insert(0, f"total {constraint.weights if isinstance(constraint.weights, str) else 'weight'}")
-    return f"Rule “{constraint.name}”: {' + '.join(terms) or 0} is {_range(constraint.at_least, constraint.at_most)}"
+    total = " + ".join(terms).replace(" + -", " − ") or "0"
+    return f"Rule “{constraint.name}”: {total} is {_range(constraint.at_least, constraint.at_most)}"
 
 
 def _variable_rule(variable: Variable) -> str:

@@ -1,0 +1,144 @@
+"""Scenario files: sites, rules, options and results as one JSON document. docs/compatibility.md has the format.
+
+Nothing in a file is ever used as a path or an address.
+"""
+
+import hashlib
+import json
+import re
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from emsp_core.errors import InputError
+from emsp_core.problem import Problem
+from emsp_core.result import Result
+from emsp_core.scenario import stored_results, stored_rules, stored_sites
+from emsp_core.scenario.fields import Field
+
+FORMAT = 1
+_MARK = "emsp_scenario"
+_OPTIONS: dict[str, Callable[[Field], Any]] = {
+    **dict.fromkeys(("algorithm", "solver", "lp_tangents"), Field.text),
+    **dict.fromkeys(("gap", "time_limit"), Field.size),
+    **dict.fromkeys(("alternatives", "differ"), Field.whole),
+}
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """A problem, with its result and the options for `solve` if they were saved."""
+
+    problem: Problem
+    result: Result | None = None
+    options: Mapping[str, Any] = field(default_factory=dict)
+    sweep: Sequence[Result] = ()
+    warnings: tuple[str, ...] = ()
+    """Why stored results were set aside on opening."""
+
+    @classmethod
+    def of(cls, result: Result, options: Mapping[str, Any] | None = None, sweep: Sequence[Result] = ()) -> "Scenario":
+        """The scenario that asks what this result answers."""
+        problem = result.problem if result.separation_ceiling is None else replace(result.problem, separation="max")
+        return cls(problem, result, options or {}, sweep)
+
+
+def is_scenario(data: bytes) -> bool:
+    return re.search(rb'"%b"\s*:' % _MARK.encode(), data) is not None
+
+
+def dumps(scenario: Scenario) -> bytes:
+    problem, result = scenario.problem, scenario.result
+    # A result for other sites or rules would reopen as a proof about these.
+    answers = [other for other in scenario.sweep if _same_but_swept(other.problem, problem)]
+    if result is not None and not _answers(result, problem):
+        raise InputError("The result is not for this scenario's sites and rules. Solve it again, or leave it out.")
+    document = {
+        _MARK: FORMAT,
+        "rules": stored_rules.write(stored_rules.rules_of(problem), problem.sites),
+        "options": {name: scenario.options[name] for name in _OPTIONS if _given(scenario.options.get(name))},
+        "result": None if result is None else stored_results.write(result, problem),
+        "sweep": [stored_results.write(other, problem) for other in answers],
+        "sites": stored_sites.write(problem.sites),
+    }
+    document["checksum"] = _checksum(document)
+    return (_lay_out(document) + "\n").encode()
+
+
+def loads(data: bytes) -> Scenario:
+    """Raises `InputError` for anything that is not a whole scenario."""
+    document, intact = _parse(data)
+    problem = Problem(stored_sites.read(document["sites"]), **stored_rules.read(document["rules"]))
+    given = {name: document["options"][name] for name, _ in document["options"].items() if name in _OPTIONS}
+    options = {name: _OPTIONS[name](value) for name, value in given.items() if value.value is not None}
+    warnings = []
+
+    def reopen(stored: Field, may_change: Collection[str]) -> Result | None:
+        try:
+            return stored_results.read(stored, problem, intact, may_change)
+        except stored_results.Stale as reason:
+            warnings.append(f"A result saved in the scenario was set aside, because {reason}.")
+            return None
+
+    free = ["separation"] if problem.separation == "max" else []
+    result = document["result"].optional(lambda stored: reopen(stored, free))
+    sweep = [reopen(stored, stored_results.SWEPT) for stored in document["sweep"].each()]
+    return Scenario(problem, result, options, tuple(filter(None, sweep)), tuple(dict.fromkeys(warnings)))
+
+
+def _parse(data: bytes) -> tuple[Field, bool]:
+    try:
+        content = json.loads(data)
+        # Writing it out again also refuses NaN, infinities and half characters, wherever they are.
+        checksum = _checksum(content) if isinstance(content, dict) else None
+    except json.JSONDecodeError as error:
+        raise InputError(f"The scenario is cut short or damaged at line {error.lineno}. Save it again.") from None
+    except (ValueError, RecursionError):
+        raise InputError("The scenario holds something that is not plain JSON. Save it again.") from None
+    if checksum is None or _MARK not in content:
+        raise InputError("This is not a scenario file. Save one as .json from the app or with `emsp solve --out`.")
+    document = Field(content)
+    if (version := document[_MARK].whole()) != FORMAT:
+        raise InputError(f"The scenario has format {version}, and this release reads format {FORMAT}. Upgrade EMSP.")
+    return document, content.get("checksum") == checksum
+
+
+def _checksum(document: Mapping[str, Any]) -> str:
+    """Shows an edit, such as a loosened rule under a stored proof. It is no signature: anyone can work it out."""
+    covered = {key: document.get(key) for key in ("sites", "rules", "result", "sweep")}
+    return hashlib.sha256(_compact(covered, sort_keys=True).encode()).hexdigest()
+
+
+def _compact(value: Any, sort_keys: bool = False) -> str:
+    return json.dumps(
+        value, ensure_ascii=False, allow_nan=False, separators=(",", ":"), sort_keys=sort_keys, default=np.generic.item
+    )
+
+
+def _lay_out(value: Any, depth: int = 0) -> str:
+    """One line per rule and per figure, so that a person can read the file; the long lists stay compact."""
+    if depth == 2 or not isinstance(value, dict) or not value:
+        return _compact(value)
+    lines = (f"{'  ' * (depth + 1)}{_compact(key)}: {_lay_out(item, depth + 1)}" for key, item in value.items())
+    return "{\n" + ",\n".join(lines) + f"\n{'  ' * depth}}}"
+
+
+def _given(option: Any) -> bool:
+    return option is not None and option != np.inf
+
+
+def _answers(result: Result, problem: Problem) -> bool:
+    swept = [name for name in stored_results.SWEPT if getattr(result.problem, name) != getattr(problem, name)]
+    widest = swept == ["separation"] and problem.separation == "max"
+    return _same_but_swept(result.problem, problem) and (not swept or widest)
+
+
+def _same_but_swept(one: Problem, other: Problem) -> bool:
+    def fixed(problem: Problem) -> dict[str, Any]:
+        rules = stored_rules.rules_of(problem)
+        return stored_rules.write({k: rules[k] for k in rules if k not in stored_results.SWEPT}, problem.sites)
+
+    same_sites = one.sites is other.sites or one.sites.fingerprint == other.sites.fingerprint
+    return same_sites and fixed(one) == fixed(other)

@@ -1,0 +1,124 @@
+"""A result as JSON, and back. Reading takes only the selection from the file and works the figures out again."""
+
+import math
+from collections.abc import Collection
+from dataclasses import replace
+from typing import Any, get_args
+
+import numpy as np
+
+from emsp_core import verify
+from emsp_core.errors import InputError
+from emsp_core.problem import Problem
+from emsp_core.result import Fix, Result, Status, Step
+from emsp_core.scenario import stored_rules
+from emsp_core.scenario.fields import Field
+
+SWEPT = ("separation", "count", "min_count", "max_count", "budget")
+"""The rules in which a sweep's results may differ from the scenario."""
+_COUNTERS = ("iterations", "integer_cuts", "lp_cuts")
+_EDITED = "The scenario was changed after it was saved, so its proof no longer holds. Solve again for a new one."
+
+
+class Stale(Exception):
+    """The stored result is not an answer to the stored rules. The text says why."""
+
+
+def write(result: Result, problem: Problem) -> dict[str, Any]:
+    """`problem` is the scenario's own."""
+    sites, document = problem.sites, result.to_dict()
+    changed = {name: getattr(result.problem, name) for name in SWEPT}
+    changed = {name: value for name, value in changed.items() if value != getattr(problem, name)}
+    document |= {name: int(getattr(result, name)) for name in _COUNTERS}
+    document["rules"] = stored_rules.write(changed, sites)
+    document["fixes"] = [{"text": fix.text, "changes": stored_rules.write(fix.changes, sites)} for fix in result.fixes]
+    for stored, step in zip(document["history"], result.history, strict=True):
+        if step.selected is not None:
+            stored["selected"] = list(step.selected)
+    if result.alternatives is not None:
+        document["alternatives"] = [write(other, result.problem) for other in result.alternatives]
+    return document
+
+
+def read(field: Field, problem: Problem, intact: bool, may_change: Collection[str] = ()) -> Result:
+    """Raises `Stale` if the selection breaks a rule. Unless the file is `intact`, all proofs are dropped."""
+    result = _read_one(field, problem, intact, may_change)
+    if field["alternatives"].value is None or not intact:
+        return result
+    others = (_read_one(other, result.problem, intact, ()) for other in field["alternatives"].each())
+    return replace(result, alternatives=tuple(others))
+
+
+def _read_one(field: Field, problem: Problem, intact: bool, may_change: Collection[str]) -> Result:
+    changes = {name: value for name, value in stored_rules.read(field["rules"]).items() if name in may_change}
+    result = Result(
+        replace(problem, **changes) if changes else problem,
+        field["status"].one_of(*get_args(Status)),
+        field["algorithm"].text(),
+        field["solver"].text(),
+        field["seconds"].size(),
+        selected=field["selected"].texts(),
+        warnings=field["warnings"].optional(Field.texts, ()),
+        variables={name: value.number() for name, value in field["variables"].items()},
+        reopened=True,
+    )
+    if bool(result.selected) != (result.status in ("optimal", "feasible")):
+        raise Stale("its status does not match its selection")
+    if result.selected:
+        result = _measured(result)
+    if intact:
+        return _with_proof(result, field)
+    if not result.selected:
+        raise Stale("the file was changed after it was saved")
+    return replace(result, status="feasible", warnings=(*result.warnings, _EDITED))
+
+
+def _measured(result: Result) -> Result:
+    problem, ids = result.problem, result.problem.sites.ids
+    try:
+        chosen = np.sort(result.indices)
+    except InputError:
+        raise Stale("it names a site that is not among the candidates") from None
+    if rule := verify.broken_rule(problem, chosen, result.variables):
+        raise Stale(f"it breaks the rule {rule!r}")
+    result = replace(result, selected=tuple(ids[chosen]), objective=problem.space.spread(chosen))
+    if len(chosen) > 1:
+        distance, one, other = problem.space.closest_pair(chosen)
+        result = replace(result, closest_pair=distance, closest_ids=(ids[one], ids[other]))
+    if problem.unit_cost is not None:
+        amounts = map(int, verify.throughput(problem, chosen))
+        result = replace(result, throughput=dict(zip(result.selected, amounts, strict=True)))
+    return result
+
+
+def _with_proof(result: Result, field: Field) -> Result:
+    bound = field["bound"].optional(Field.size)
+    if result.objective is not None:
+        if not math.isclose(field["objective"].size(), result.objective, rel_tol=1e-9):
+            raise Stale("its sum of distances is not that of its sites")
+        if bound is not None and bound < result.objective * (1 - 1e-9):
+            raise Stale("its bound is below its own selection")
+        bound = None if bound is None else max(bound, result.objective)
+    counters: dict[str, Any] = {name: field[name].optional(Field.whole, 0) for name in _COUNTERS}
+    return replace(
+        result,
+        bound=bound,
+        history=tuple(_read_step(step, result.problem) for step in field["history"].each()),
+        explanation=field["explanation"].optional(Field.text),
+        fixes=tuple(_read_fix(fix, result.problem) for fix in field["fixes"].each()),
+        separation_ceiling=field["separation_ceiling"].optional(Field.size),
+        **counters,
+    )
+
+
+def _read_step(field: Field, problem: Problem) -> Step:
+    selected = field["selected"].optional(Field.texts)
+    problem.sites.find(selected or ())
+    lower, upper = field["lower"].optional(Field.size), field["upper"].optional(Field.size)
+    return Step(field["seconds"].size(), lower, upper, field["cuts"].whole(), selected)
+
+
+def _read_fix(field: Field, problem: Problem) -> Fix:
+    changes = stored_rules.read(field["changes"])
+    replace(problem, **changes)  # a fix that cannot be applied is refused now, not when someone clicks it
+    return Fix(field["text"].text(), changes)
