@@ -54,6 +54,11 @@ class Search:
         """Whether the best selection is optimal within the gap, or there is provably none."""
         return self.upper <= self.good_enough
 
+    @property
+    def variables(self) -> list[float]:
+        """The values of the problem's own variables that go with the best selection."""
+        return list(self._variables.values())
+
     def offer(self, chosen: Indices, variables: Floats | None = None) -> bool:
         """Keeps these sites if they obey every rule and beat the best so far. Returns whether they obey the rules."""
         chosen, values = np.sort(chosen), self._named(variables)

@@ -30,7 +30,7 @@ def conflicts(space: Space, sites: Indices, radius: float, clock: Clock) -> list
     rows: list[int] = []
     for part in blocks(len(sites), len(sites)):
         clock.check()
-        rows += bitsets(space.between(sites[part], sites) < radius)
+        rows += bitsets(space.closer(sites[part], sites, radius))
     return [row & ~(1 << place) for place, row in enumerate(rows)]
 
 
@@ -45,25 +45,27 @@ def grow(neighbours: list[int], fits: int, preferred: int = 0) -> list[int]:
     return members
 
 
-def cover_close_pairs(
-    space: Space, sites: Indices, radius: float, clock: Clock, known: Sequence[Indices] = ()
-) -> list[Indices]:
-    """Cliques, as places in `sites`, that hold every close pair which the `known` cliques do not."""
-    neighbours = conflicts(space, sites, radius, clock)
+def cover(neighbours: list[int], clock: Clock, known: Sequence[Indices] = ()) -> list[Indices]:
+    """Cliques that hold every pair of neighbours which the `known` cliques do not."""
     uncovered = list(neighbours)
 
-    def cover(members: list[int]) -> None:
+    def strike(members: list[int]) -> None:
         others = ~sum(1 << place for place in members)
         for place in members:
             uncovered[place] &= others
 
     for clique in known:
-        cover(clique.tolist())
+        strike(clique.tolist())
     cliques = []
-    for place in range(len(sites)):
+    for place in range(len(neighbours)):
         while uncovered[place]:
             clock.check()
             members = [place, *grow(neighbours, neighbours[place], uncovered[place])]
-            cover(members)
+            strike(members)
             cliques.append(np.sort(members))
     return cliques
+
+
+def cover_close_pairs(space: Space, sites: Indices, radius: float, clock: Clock) -> list[Indices]:
+    """Cliques, as places in `sites`, that hold every close pair."""
+    return cover(conflicts(space, sites, radius, clock), clock)

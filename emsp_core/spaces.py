@@ -1,14 +1,14 @@
 """Distances between sites, computed on demand so that coordinates never need an n×n matrix."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
-from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
-from emsp_core.arrays import Floats, Indices
+from emsp_core.arrays import Floats, Indices, Mask
 
 EARTH_RADIUS_KM = 6371.0088
 _BLOCK = 1 << 16  # distances at a time: half a megabyte stays in the processor's cache
@@ -43,6 +43,10 @@ class Space(ABC):
     def shift(self) -> float:
         """A λ ≥ 0 for which Q − λI is conditionally negative definite, the property that all cuts rest on."""
         return 0.0
+
+    def closer(self, a: Indices, b: Indices, radius: float) -> Mask:
+        """Which pairs of the block are closer than `radius`."""
+        return self.between(a, b) < radius
 
     def product(self, a: Indices, b: Indices, weights: Floats | None = None) -> Floats:
         """Q[a, b] @ weights; with no weights, each site's total distance to the sites `b`."""
@@ -81,6 +85,10 @@ class Euclidean(Space):
     def between(self, a: Indices, b: Indices) -> Floats:
         return self.from_straight(cdist(self.points.take(a, axis=0), self.points.take(b, axis=0)))
 
+    def closer(self, a: Indices, b: Indices, radius: float) -> Mask:
+        squares = cdist(self.points.take(a, axis=0), self.points.take(b, axis=0), "sqeuclidean")
+        return squares < self.to_straight(radius) ** 2
+
     def from_straight(self, lengths: Floats) -> Floats:
         """The distances of steps with these straight-line lengths; may reuse the array."""
         return lengths
@@ -90,17 +98,22 @@ class Euclidean(Space):
         return distance
 
     def near(self, site: int, radius: float) -> Indices:
-        reach = self.to_straight(radius) * (1 + 1e-9) + 1e-15
-        found = np.array(self._tree.query_ball_point(self.points[site], reach), int)
-        return found[self.between(np.array([site]), found)[0] < radius]
+        reach = self.to_straight(radius)
+        axis, order, along, points = self._sorted
+        start, stop = along.searchsorted(self.points[site, axis] + np.array([-1.001, 1.001]) * reach, side="left")
+        stop = max(stop, along.searchsorted(self.points[site, axis], side="right"))
+        return order[start:stop][cdist(self.points[[site]], points[start:stop], "sqeuclidean")[0] < reach**2]
 
     @cached_property
     def diameter(self) -> float:
         return float(self.from_straight(np.linalg.norm(np.ptp(self.points, axis=0), keepdims=True))[0])
 
     @cached_property
-    def _tree(self) -> KDTree:
-        return KDTree(self.points, balanced_tree=False)
+    def _sorted(self) -> tuple[int, Indices, Floats, Floats]:
+        """Sorted along the widest axis. Scanning a strip beats a k-d tree, which hands back Python lists."""
+        axis = int(np.ptp(self.points, axis=0).argmax())
+        order = np.argsort(self.points[:, axis])
+        return axis, order, self.points[order, axis], self.points[order]
 
 
 class GreatCircle(Euclidean):
@@ -117,7 +130,8 @@ class GreatCircle(Euclidean):
         return lengths
 
     def to_straight(self, distance: float) -> float:
-        return float(2 * np.sin(min(distance / EARTH_RADIUS_KM, np.pi) / 2))
+        angle = distance / EARTH_RADIUS_KM
+        return 2 * math.sin(angle / 2) if angle <= math.pi else angle
 
 
 class Matrix(Space):

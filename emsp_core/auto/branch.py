@@ -1,0 +1,42 @@
+"""One range of counts, with all that is proved about it."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from emsp_core.arrays import Indices, Mask
+from emsp_core.auto.base import Base
+from emsp_core.auto.context import Context
+from emsp_core.auto.pricing import Ceilings
+
+
+@dataclass(eq=False)
+class Branch:
+    context: Context
+    counts: tuple[int, int]
+    ceilings: Ceilings
+    base: Base
+    guess: Indices
+    """A selection near where the best should be. No two of its sites clash, but it may break other rules."""
+    promising: Indices
+    """The sites to try first."""
+    on_bound: Callable[[], None]
+    bound: float = math.inf
+    """No selection in this range that beats the best so far is worth more."""
+
+    def __post_init__(self) -> None:
+        self.bound = min(self.bound, math.comb(self.counts[1], 2) * self.context.space.diameter)
+
+    @property
+    def closed(self) -> bool:
+        return self.bound <= self.context.target
+
+    def tighten(self, bound: float) -> None:
+        if bound < self.bound:
+            self.bound = bound
+            self.on_bound()
+
+    def domain(self) -> tuple[Mask, Mask]:
+        """The sites that a better selection must hold, and those that it may."""
+        search = self.context.search
+        return self.ceilings.domain(search.good_enough if search.best is None else search.lower * (1 - 1e-9))

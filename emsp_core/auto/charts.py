@@ -1,0 +1,84 @@
+"""Ways to lay sites out flat, which is what sector cuts need: the plane, a hemisphere, a matrix of planar distances."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from emsp_core.arrays import Floats, Indices
+from emsp_core.spaces import EARTH_RADIUS_KM, Euclidean, GreatCircle, Matrix, Space
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A view of the sites in which shortest paths are straight lines."""
+
+    space: Space
+    """The distances that the chart shows exactly."""
+    flat: Floats
+    """Each site's place in the view."""
+    shadow: Floats
+    """Each site seen from above: on the sphere, the first two coordinates of its unit vector."""
+    bend: Floats
+    """For each site, a bound on the second derivative of its `offsets` in the angle."""
+    curved: bool = False
+    excess: float = 0.0
+    """The largest eigenvalue of the true distances less the chart's."""
+
+    def offsets(self, normals: Floats, sites: Indices) -> Floats:
+        """Each site's signed distance from the lines through the centre with these normals."""
+        across = normals @ self.shadow.take(sites, axis=0).T
+        return EARTH_RADIUS_KM * np.arcsin(across) if self.curved else across
+
+
+def find_chart(space: Space, gap: float) -> Chart | None:
+    """A chart of these sites, or None if they have none that is good enough to prove this gap."""
+    if isinstance(space, GreatCircle):
+        return _hemisphere(space)
+    if isinstance(space, Euclidean):
+        varying = space.points[:, np.ptp(space.points, axis=0) > 0]
+        return _plane(space, varying) if varying.shape[1] <= 2 else None
+    assert isinstance(space, Matrix)
+    return _planar_matrix(space, gap)
+
+
+def _plane(space: Space, points: Floats, excess: float = 0.0) -> Chart:
+    flat = np.zeros((space.size, 2))
+    flat[:, : points.shape[1]] = points - (points.min(axis=0) + points.max(axis=0)) / 2
+    return Chart(space, flat, flat, np.hypot(*flat.T), excess=excess)
+
+
+def _hemisphere(space: GreatCircle) -> Chart | None:
+    """Looks for a pole that sees every site, by walking toward the nearest point of their convex hull."""
+    pole = space.points.mean(axis=0)
+    for _ in range(200):
+        heights = space.points @ pole
+        lowest, length = int(heights.argmin()), float(np.linalg.norm(pole))
+        if length < 1e-2:
+            return None
+        if heights[lowest] > 1e-2 * length:
+            turned = space.points @ np.linalg.svd(pole[None])[2].T
+            shadow, height = turned[:, 1:].copy(), np.abs(turned[:, 0])
+            return Chart(space, shadow / height[:, None], shadow, EARTH_RADIUS_KM * np.hypot(*shadow.T) / height, True)
+        step = space.points[lowest] - pole
+        pole = pole - step * (pole @ step) / (step @ step)
+    return None
+
+
+def _planar_matrix(space: Matrix, gap: float) -> Chart | None:
+    """Recovers points from their distances to a few landmarks, and measures what that leaves unexplained."""
+    if not 3 <= space.size <= 2000:
+        return None
+    landmarks = np.unique(np.linspace(0, space.size - 1, 64).astype(int))
+    squares = space.distances[:, landmarks] ** 2
+    squares -= squares[landmarks].mean(axis=0)
+    squares -= squares.mean(axis=1, keepdims=True)
+    sizes, axes = np.linalg.eigh(-squares[landmarks] / 2)
+    kept = sizes[-2:] > 1e-9 * sizes[-1]
+    points = -squares @ axes[:, -2:][:, kept] / (2 * np.sqrt(sizes[-2:][kept]))
+    if not kept.any():
+        return None
+    plane, everyone = Euclidean(points), np.arange(space.size)
+    error = space.distances - plane.between(everyone, everyone)
+    if np.abs(error).max() > gap * space.diameter:
+        return None
+    return _plane(plane, points, float(np.linalg.eigvalsh(error)[-1]))

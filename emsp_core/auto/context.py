@@ -1,0 +1,42 @@
+"""What every part of `auto` needs to know about the problem, worked out once."""
+
+from functools import cached_property
+
+import numpy as np
+
+from emsp_core import rules
+from emsp_core.auto.cells import make_cells
+from emsp_core.auto.charts import Chart, find_chart
+from emsp_core.auto.clashes import Clashes
+from emsp_core.auto.limits import Limits
+from emsp_core.search import Search
+
+
+class Context:
+    def __init__(self, search: Search) -> None:
+        self.search, self.problem, self.space, self.clock = search, search.problem, search.space, search.clock
+        self.allowed, self.required = rules.allowed_and_required(self.problem)
+        self.limits = Limits(self.problem)
+        self.clashes = Clashes(self.problem, self.clock) if rules.reach(self.problem) > 0 else None
+        self.cells = make_cells(self.space)
+        self.random = np.random.default_rng(0)  # seeded: the same input gives the same selection
+        if self.clashes is not None:
+            for site in np.flatnonzero(self.required):
+                others = self.clashes.around(site)
+                self.allowed[others[others != site]] = False
+
+    @cached_property
+    def chart(self) -> Chart | None:
+        return find_chart(self.space, min(self.search.gap, 1e-4))
+
+    @cached_property
+    def unit(self) -> float:
+        """About a twentieth of the longest distance that a selection can have."""
+        sites = np.flatnonzero(self.allowed)
+        return float(self.space.between(sites[:1], sites).max(initial=0)) / 20 or 1.0
+
+    @property
+    def target(self) -> float:
+        """A bound of at most this is enough. It stops a little short of the gap, to leave room for rounding."""
+        search = self.search
+        return search.good_enough if search.best is None else search.lower + 0.95 * (search.good_enough - search.lower)

@@ -1,0 +1,167 @@
+"""The linear relaxation of a branch: cuts and cliques come in as they are violated, and sites as they pay."""
+
+import math
+import os
+
+import numpy as np
+
+from emsp_core.arrays import Floats, Indices, Mask
+from emsp_core.auto import swaps
+from emsp_core.auto.branch import Branch
+from emsp_core.auto.master import Clique, Duals, Master
+from emsp_core.auto.pricing import price
+from emsp_core.clock import Stopped
+from emsp_core.separation import bitsets, grow
+
+_PATIENCE = int(os.environ.get("PAT", 5))  # rounds for which an unused row stays
+_STALL = 25  # rounds without progress after which branching will do better
+V = os.environ.get("V")
+
+
+class Relaxation:
+    """After `run`, the master holds the rows that matter, and `x` is the last point on its sites."""
+
+    def __init__(self, branch: Branch, master: Master) -> None:
+        self.branch, self.master, self.context = branch, master, branch.context
+        self.x = np.isin(master.sites, branch.guess).astype(float)
+        self._centre = self.x.copy()
+        self._must, self._may = branch.domain()
+        self._resting: list[Clique] = []
+        self._dismissals = np.zeros(self.context.space.size, np.int8)
+        self._penalty = 200.0 * len(branch.guess) + 2000
+
+    def run(self) -> None:
+        branch, search = self.branch, self.context.search
+        shortfall, rounds, stalled, record, raises = math.inf, 0, 0, math.inf, 0
+        while True:
+            value, bent, duals = self._solve()
+            self._resting = [*self.master.retire(duals, _PATIENCE), *self._resting][:400]
+            level = float(self.master.objective.spread(value))
+            tolerance = self._tolerance(level)
+            excess, new_rules = self._separate(tolerance)
+            rounds, stalled = rounds + 1, stalled + 1
+            settled = (excess <= tolerance and not new_rules) or level <= self.context.target or stalled > _STALL
+            if V:
+                print(
+                    f"  lp {search.clock.elapsed:.3f} W={len(self.master.sites)} cuts={len(self.master.cuts)} cl={len(self.master.cliques)} level={level:.3f} excess={excess * self.master.objective.unit / abs(level):.1e} new={new_rules} bent={bent}"
+                )
+            if not settled and rounds < int(os.environ.get("R", 4)) and excess > 0.1 * shortfall:
+                continue
+            prices = price(self.master, duals, branch.ceilings, self._must, self._may, self._depth(level, settled))
+            branch.tighten(prices.bound)
+            if not branch.closed and not bent:
+                swaps.round_and_improve(self.master, self.x, prices.gains, self._must, self._may)
+            if branch.closed:
+                return
+            shortfall, rounds = (prices.bound - level) / self.master.objective.unit, 0
+            if V:
+                print(
+                    f" price {search.clock.elapsed:.3f} bound={prices.bound:.3f} lower={search.lower:.3f} alive={self._may.sum()} must={self._must.sum()} gaining={(prices.gains > 1e-7).sum()}"
+                )
+            if branch.bound < record - tolerance * self.master.objective.unit or bent:
+                record, stalled = branch.bound, 0
+            entering = self._entering(prices.gains) if shortfall > tolerance or bent else np.zeros(0, int)
+            if (settled and not len(entering) and not (bent and new_rules)) or stalled > 3 * _STALL:
+                if not bent or raises == 2:
+                    return
+                self._penalty, raises = 100 * self._penalty, raises + 1
+            self._move(entering, prices.gains)
+
+    def _solve(self) -> tuple[float, bool, Duals]:
+        master, search = self.master, self.context.search
+        program = master.program(
+            self._must[master.sites], self._may[master.sites] | self._must[master.sites], self._penalty
+        )
+        solution = search.solver.solve(program, search.clock)
+        if solution.values is None or solution.duals is None:
+            search.clock.check()
+            raise search.solver.fault("found no point in a linear program that has one")
+        search.iterations += 1
+        self.x = np.clip(solution.values[: len(master.sites)], 0, 1)
+        return master.value(program.value(solution.values)), solution.values[-1] > 1e-7, master.read(solution.duals)
+
+    def _tolerance(self, level: float) -> float:
+        """Precision is of no use beyond a part of the gap asked for, or of the gap that branching has to close."""
+        search = self.context.search
+        left = 1e-3 * level if search.best is None else min(level - search.lower, 1e-3 * level)
+        wanted = max(0.2 * min(search.gap, 1e-2) * abs(level), float(os.environ.get("TOL", 0.02)) * left)
+        return max(wanted / self.master.objective.unit, 1e-7)
+
+    def _depth(self, level: float, settled: bool) -> float:
+        return max(level - self.context.search.lower, 0) / self.master.objective.unit if settled else 0.0
+
+    def _separate(self, tolerance: float) -> tuple[float, int]:
+        """Adds what the point violates. Returns how far the cuts overrate it, and how many rules were added."""
+        master, context = self.master, self.context
+        u, thetas, side = self.x - master.start, master.thetas(self.x), context.search.iterations % 2
+        cuts = master.objective.cuts_at(master.sites, u, side)
+        excess = sum(thetas[cut.group] - cut.row @ u - cut.constant for cut in cuts)
+        # The points swing from side to side; a cut at their running mean settles them in fewer rounds.
+        self._centre += float(os.environ.get("MIX", 0.5)) * (self.x - self._centre)
+        if excess > tolerance:
+            if os.environ.get("MIX") != "0":
+                cuts += master.objective.cuts_at(master.sites, self._centre - master.start, 1 - side)
+            cuts = [c for c in cuts if thetas[c.group] - c.row @ u - c.constant > 0.2 * tolerance / len(thetas)]
+            master.add(cuts)
+            context.search.lp_cuts += len(cuts)
+        cliques = self._violated_cliques() if context.clashes is not None else []
+        master.add(cliques)
+        shares = master.base.holds.astype(float) if context.problem.unit_cost else np.zeros(0)
+        if len(shares):
+            shares[master.sites] = self.x
+        budget = context.limits.add_throughput_row(np.flatnonzero(shares), shares[shares > 0])
+        return float(excess), len(cliques) + budget
+
+    def _violated_cliques(self) -> list[Clique]:
+        master, x = self.master, self.x
+        limit = max([1.0, *(x[clique.row].sum() for clique in master.cliques)]) + 1e-3
+        found = [clique for clique in self._resting if x[clique.row].sum() > limit]
+        self._resting = [clique for clique in self._resting if clique not in found]
+        # Cliques take the heaviest sites first, and then those that the recent points have used.
+        order = np.lexsort((-self._merit(), -self._centre, -x))
+        neighbours, weights = bitsets(master.clash[order][:, order]), x[order].tolist()
+        support = (1 << int((x > 1e-6).sum())) - 1
+        seen = {frozenset(np.flatnonzero(clique.row[order] & (x[order] > 1e-6)).tolist()) for clique in found}
+        for first in range(support.bit_length()):
+            heavy = frozenset([first, *grow(neighbours, neighbours[first] & support)])
+            if heavy not in seen and sum(weights[place] for place in heavy) > limit:
+                seen.add(heavy)
+                row = np.zeros(len(x), bool)
+                row[order[[first, *grow(neighbours, neighbours[first])]]] = True
+                found.append(Clique(master.sites[row], row))
+        return found
+
+    def _merit(self) -> Floats:
+        master = self.master
+        return master.objective.linear[master.sites] + sum(
+            cut.row for cut in master.cuts[-4 * master.objective.groups :]
+        )
+
+    def _entering(self, gains: Floats) -> Indices:
+        wanted = gains > 1e-7
+        wanted[self.master.sites] = False
+        room = int(os.environ.get("ENT", 60)) + int(np.abs(self.x - self.master.start).sum())
+        sides = (np.flatnonzero(wanted & (self.master.base.holds == side)) for side in (False, True))
+        return np.concatenate([self.context.cells.spread_out(sites, gains[sites], room) for sites in sides])
+
+    def _move(self, entering: Indices, gains: Floats) -> None:
+        """Takes in new sites and lets the least promising go, each only a few times so that the loop ends."""
+        master, held = self.master, self.master.base.holds
+        self._must, self._may = self.branch.domain()
+        old, moved = master.sites, np.abs(self.x - master.start) + np.abs(self._centre - master.start) > 1e-2
+        moved |= np.abs(self.x - master.start) > 0
+        idle = old[~moved & (gains[old] < 0) & (self._dismissals[old] < 3)]
+        leaving = idle[np.argsort(-gains[idle])[int(os.environ.get("KEEP", 60)) + int(moved.sum()) :]]
+        self._dismissals[leaving] += 1
+        staying = old[~np.isin(old, leaving) & (moved | np.where(held, ~self._must, self._may)[old])]
+        master.move_to(
+            np.concatenate([old[:1], staying, entering, np.flatnonzero(np.where(held, ~self._may, self._must))])
+        )
+        for clique in self._resting:
+            master.place(clique)
+        self.x, self._centre = (_carry(values, old, master.sites, master.start) for values in (self.x, self._centre))
+
+
+def _carry(values: Floats, old: Indices, new: Indices, otherwise: Floats) -> Floats:
+    place = np.minimum(old.searchsorted(new), len(old) - 1)
+    return np.where(old[place] == new, values[place], otherwise)
