@@ -1,7 +1,7 @@
 """What a solve returns."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -67,6 +67,13 @@ class Result:
     """With `separation="max"`: no selection has a larger separation than this. `problem` holds the one reached."""
     reopened: bool = False
     """Read from a scenario file. Its selection was checked again, but its bound is hearsay: no proof may rest on it."""
+    is_alternative: bool = False
+    """Its status and bound cover only the selections that differ enough from the better ones."""
+
+    def __post_init__(self) -> None:
+        if self.alternatives:  # marked here, so that one shown or saved on its own is never called the best
+            marked = tuple(replace(other, is_alternative=True) for other in self.alternatives)
+            object.__setattr__(self, "alternatives", marked)
 
     def __repr__(self) -> str:
         return f"<Result {self.status}: {len(self.selected)} sites, objective {self.objective}, gap {self.gap}>"

@@ -24,6 +24,8 @@ def verdict(result: Result) -> str:
         return "Best found, largest separation not proved"
     if is_proved_best(result):
         return "Proved best"
+    if result.is_alternative:
+        return "Proved next best" if _is_proved(result) else "An alternative, not proved next best"
     gap = result.gap
     if gap is None or not 0 < gap < 1:
         return "Best found, not proved"
@@ -31,6 +33,10 @@ def verdict(result: Result) -> str:
 
 
 def is_proved_best(result: Result) -> bool:
+    return _is_proved(result) and not result.is_alternative
+
+
+def _is_proved(result: Result) -> bool:
     return result.status == "optimal" and result.gap is not None and result.gap <= PROOF_GAP
 
 

@@ -48,7 +48,7 @@ def report(result: Result, sweep: Sequence[Result] = ()) -> str:
         curve=report_charts.sweep_curve(sweep, rule),
         sweep=Table(headings, [True] * 5 + [False], rows),
         site_table=_sites(result),
-        illustrative=_illustrative(result),
+        made_up=[name for name in _illustrative(result) if name in _rule_columns(result)],
         basemap_credit=BASEMAP_CREDIT,
     )
 
@@ -60,7 +60,9 @@ def _meaning(result: Result) -> str:
         return "The search ended early. A selection that keeps the rules may still exist."
     if wording.is_proved_best(result):
         return "No other selection that keeps the rules is more spread out."
-    return "This selection keeps every rule. The search ended before it could rule out a better one."
+    if result.is_alternative:
+        return "This selection keeps every rule, and was made to differ from the best one."
+    return "It keeps every rule, but a better selection is not ruled out."
 
 
 def _rule_columns(result: Result) -> list[str]:
@@ -94,5 +96,5 @@ def _sites(result: Result) -> Table:
 def _cell(value: Any) -> str:
     if pd.api.types.is_scalar(value) and pd.isna(value):
         return ""
-    text = wording.number(value, 7) if isinstance(value, float) else str(value)
+    text = wording.number(value, 7).replace(",", "") if isinstance(value, float) else str(value)
     return text if len(text) <= MOST_CHARACTERS else text[: MOST_CHARACTERS - 1] + "…"

@@ -30,6 +30,7 @@ def write(result: Result, problem: Problem) -> dict[str, Any]:
     changed = {name: getattr(result.problem, name) for name in SWEPT}
     changed = {name: value for name, value in changed.items() if value != getattr(problem, name)}
     document |= {name: int(getattr(result, name)) for name in _COUNTERS}
+    document["is_alternative"] = result.is_alternative
     document["rules"] = stored_rules.write(changed, sites)
     document["fixes"] = [{"text": fix.text, "changes": stored_rules.write(fix.changes, sites)} for fix in result.fixes]
     for stored, step in zip(document["history"], result.history, strict=True):
@@ -61,6 +62,7 @@ def _read_one(field: Field, problem: Problem, intact: bool, may_change: Collecti
         warnings=field["warnings"].optional(Field.texts, ()),
         variables={name: value.number() for name, value in field["variables"].items()},
         reopened=True,
+        is_alternative=field["is_alternative"].optional(Field.flag, False),
     )
     if bool(result.selected) != (result.status in ("optimal", "feasible")):
         raise Stale("its status does not match its selection")
