@@ -8,6 +8,8 @@ from emsp_core.errors import EmspError, InputError, SolverError
 from emsp_core.exports import save
 from emsp_core.loading import load_problem, load_scenario
 from emsp_core.problem import Problem
+from emsp_core.questions.sweep import sweep
+from emsp_core.questions.why_not import why_not
 from emsp_core.readers import load_sites
 from emsp_core.result import Result
 from emsp_core.scenario import Scenario
@@ -29,4 +31,6 @@ __all__ = [
     "load_sites",
     "save",
     "solve",
+    "sweep",
+    "why_not",
 ]

@@ -142,7 +142,10 @@ class _Processes:
                 raise _Abandoned
             # In a session of its own, a child does not see Ctrl-C, and can be ended together with its solver.
             child = subprocess.Popen(
-                [sys.executable, "-P", "-c", code], stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True
+                [sys.executable, "-P", "-c", code],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                start_new_session=True,
             )
             self._children.append(child)
         return child

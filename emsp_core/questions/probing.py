@@ -1,0 +1,68 @@
+"""`engine.run` and `engine.find_any`, with a look at the packing first where a separation is tight."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from emsp_core import engine, verify
+from emsp_core.clock import Clock, Stopped
+from emsp_core.problem import Problem
+from emsp_core.questions.options import part_of
+from emsp_core.questions.packing import pack
+from emsp_core.questions.scatter import farthest_first, sample
+from emsp_core.result import Result, Step
+from emsp_core.rules import allowed_and_required, reach, side_rows
+from emsp_core.solvers import make_solver
+
+Starts = Sequence[Iterable[str]]
+
+_LOOK = 5.0  # seconds for the packing, when it answers only a part of the question
+_MOST_COUNT = 1000  # farthest-first takes a pass over the sites for each one chosen
+
+
+def best(
+    problem: Problem,
+    method: engine.Method,
+    clock: Clock,
+    starts: Starts = (),
+    known_bound: float = math.inf,
+    on_progress: Callable[[Step], None] | None = None,
+) -> Result:
+    """The best selection. The published algorithms get no help, so that their times stay their own."""
+    if method.algorithm == "auto" and known_bound > -math.inf:
+        impossible, starts = _screen(problem, method.solver, part_of(clock, 0.5, _LOOK), starts, any_will_do=False)
+        known_bound = -math.inf if impossible else known_bound
+    return engine.run(problem, method, clock, on_progress=on_progress, starts=starts, known_bound=known_bound)
+
+
+def find(problem: Problem, solver: str | None, clock: Clock, starts: Starts = ()) -> Result:
+    """Any selection: the status is feasible, infeasible or unknown."""
+    whole = problem.separation_rule == "pairwise" and not len(side_rows(problem))
+    impossible, starts = _screen(problem, solver, clock if whole else part_of(clock, 0.5, _LOOK), starts)
+    if impossible:
+        return Result(problem, "infeasible", "auto", make_solver(solver).name, clock.elapsed)
+    return engine.find_any(problem, solver, clock, starts)
+
+
+def _screen(
+    problem: Problem, solver: str | None, clock: Clock, starts: Starts, any_will_do: bool = True
+) -> tuple[bool, Starts]:
+    """Whether the separation is proved too wide for the count, and the starts, with one more if it is worth having."""
+    space, ids, count = problem.space, problem.sites.ids, problem.count_range[0]
+    if reach(problem) == 0 or not 2 <= count <= _MOST_COUNT:
+        return False, starts
+    if any(verify.broken_rule(problem, problem.sites.find(start)) is None for start in starts):
+        return False, starts
+    allowed, required = allowed_and_required(problem)
+    if allowed.sum() < count:
+        return True, starts
+    with suppress(Stopped):
+        sites, pinned = sample(space, np.flatnonzero(allowed)), np.flatnonzero(required)
+        found, closest = farthest_first(space, sites, max(count, len(pinned)), pinned, clock)
+        if closest >= reach(problem):
+            return False, [*starts, ids[found]] if any_will_do else starts
+        packing = pack(problem, solver, clock)
+        return packing.impossible, starts if packing.sites is None else [*starts, ids[packing.sites]]
+    return False, starts

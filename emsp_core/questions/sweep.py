@@ -1,0 +1,174 @@
+"""What does more separation cost us? One problem solved for a series of separations, counts or budgets."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import closing, suppress
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+from emsp_core import algorithms, engine
+from emsp_core.batch import Stop, run_tasks
+from emsp_core.errors import InputError
+from emsp_core.problem import Problem
+from emsp_core.questions.alternatives import check_alternatives
+from emsp_core.questions.clash import rules_of
+from emsp_core.questions.explanation import describe, explained, offer
+from emsp_core.questions.options import check_problem, start_clock, vary
+from emsp_core.result import Result
+from emsp_core.solvers import make_solver
+from emsp_core.solving import Question
+
+_FOUND = Result.__dataclass_fields__.keys() - {"problem", "alternatives"}
+
+
+def sweep(
+    problem: Problem,
+    *,
+    separations: Iterable[float | str] | None = None,
+    counts: Iterable[int] | None = None,
+    budgets: Iterable[float | str] | None = None,
+    workers: int = 1,
+    scheduler: str | None = None,
+    on_result: Callable[[Result], None] | None = None,
+    algorithm: str = "auto",
+    solver: str | None = None,
+    lp_tangents: str | None = None,
+    gap: float = 1e-6,
+    time_limit: float | None = None,
+    stop: Stop | None = None,
+    alternatives: int = 0,
+    differ: int = 1,
+    explain: bool = True,
+) -> list[Result]:
+    """One result for each value, in the order given. `on_result` hears of each as soon as it is done.
+
+    `time_limit` is for each point. After `stop()` or Ctrl-C, the points that were not reached have the status unknown.
+    `workers` local processes, or the Dask cluster at the address `scheduler`, solve several points at a time.
+    """
+    check_problem(problem)
+    question = Question(engine.Method(algorithm, solver, lp_tangents, gap), *check_alternatives(alternatives, differ))
+    start_clock(time_limit, stop)
+    plan = _Plan(problem, *_swept(separation=separations, count=counts, budget=budgets))
+    numeric = vary(plan.problems[0], separation=0.0) if plan.problems[0].separation == "max" else plan.problems[0]
+    algorithms.choose(algorithm, lp_tangents, engine_solver := make_solver(solver), numeric)
+
+    shared = _Job(problem, question, time_limit, explain)
+    batch = run_tasks(_solve_point, shared, plan.points(), workers=workers, scheduler=scheduler, stop=stop)
+    with closing(batch), suppress(KeyboardInterrupt):
+        for point, packed in batch:
+            result = plan.record(point, _unpack(packed, plan.problems[point.place]))
+            if on_result is not None:
+                on_result(result)
+    return [
+        plan.results.get(place) or _not_reached(one, algorithm, engine_solver.name)
+        for place, one in enumerate(plan.problems)
+    ]
+
+
+@dataclass(frozen=True)
+class _Job:
+    problem: Problem
+    question: Question
+    time_limit: float | None
+    explain: bool
+
+
+@dataclass(frozen=True)
+class _Point:
+    place: int
+    changes: dict[str, Any]
+    starts: list[tuple[str, ...]]
+    known_bound: float
+
+
+def _solve_point(job: _Job, point: _Point, stop: Stop) -> dict[str, Any]:
+    clock = start_clock(job.time_limit, stop)
+    result = job.question.answer(vary(job.problem, **point.changes), clock, point.starts, point.known_bound)
+    if job.explain and point.known_bound > -math.inf:
+        result = explained(result, job.question.method.solver, clock)
+    return _pack(result)
+
+
+def _pack(result: Result) -> dict[str, Any]:
+    """A result without its sites, which the other side already has."""
+    others = None if result.alternatives is None else [_pack(other) for other in result.alternatives]
+    found = {item.name: getattr(result, item.name) for item in fields(result) if item.name in _FOUND}
+    return {"found": found, "separation": result.problem.separation, "alternatives": others}
+
+
+def _unpack(packed: dict[str, Any], problem: Problem) -> Result:
+    if problem.separation == "max":
+        problem = vary(problem, separation=packed["separation"])
+    others = packed["alternatives"]
+    alternatives = None if others is None else tuple(_unpack(other, problem) for other in others)
+    return Result(problem, alternatives=alternatives, **packed["found"])
+
+
+def _not_reached(problem: Problem, algorithm: str, solver: str) -> Result:
+    return Result(problem, "unknown", algorithm, solver, 0.0, warnings=("The sweep was stopped before this point.",))
+
+
+def _swept(**given: Iterable[Any] | None) -> tuple[str, list[Any]]:
+    named = {rule: values for rule, values in given.items() if values is not None}
+    if len(named) != 1:
+        raise InputError("A sweep varies one rule. Give exactly one of separations, counts and budgets.")
+    ((rule, values),) = named.items()
+    listed = list(values) if isinstance(values, Iterable) and not isinstance(values, str) else []
+    if not listed or any(value is None for value in listed):
+        raise InputError(f"The {rule}s to sweep must be a list of one or more values, such as [10, 20, 30].")
+    return rule, listed
+
+
+class _Plan:
+    """Decides the order of the points, and what each can take from those that are done.
+
+    A wider separation (under either rule) or a smaller budget only removes selections. So bounds and infeasibility
+    carry from loose points to tight ones, and selections from tight to loose. A loose point's optimum that still keeps
+    the tighter rule meets the carried bound, and then the point takes no search at all. Counts share only starts.
+    """
+
+    def __init__(self, problem: Problem, rule: str, values: Sequence[Any]) -> None:
+        cleared = {"min_count": None, "max_count": None} if rule == "count" else {}
+        self.rule, self.changes = rule, [cleared | {rule: value} for value in values]
+        self.problems = [vary(problem, **changes) for changes in self.changes]
+        self.tightness = [self._tightness(one) for one in self.problems]
+        self.results: dict[int, Result] = {}
+
+    def points(self) -> Iterator[_Point]:
+        for place in sorted(range(len(self.problems)), key=self.tightness.__getitem__):
+            bounds = [-math.inf if r.status == "infeasible" else r.bound for r in self._looser(place)]
+            bound = min((bound for bound in bounds if bound is not None), default=math.inf)
+            yield _Point(place, self.changes[place], self._starts(place), bound)
+
+    def record(self, point: _Point, result: Result) -> Result:
+        if point.known_bound == -math.inf:
+            result = self._explained_by_looser(point.place, result)
+        self.results[point.place] = result
+        return result
+
+    def _tightness(self, problem: Problem) -> float:
+        if self.rule == "separation":
+            return math.inf if problem.separation == "max" else problem.separation
+        return problem.count or 0 if self.rule == "count" else -(problem.limit("budget") or 0.0)
+
+    def _looser(self, place: int) -> list[Result]:
+        """Finished points that allow every selection that this one does."""
+        if self.rule == "count" or self.problems[place].separation == "max":
+            return []
+        return [result for other, result in self.results.items() if self.tightness[other] <= self.tightness[place]]
+
+    def _starts(self, place: int) -> list[tuple[str, ...]]:
+        """The selections of the nearest finished point on each side."""
+        done = sorted((self.tightness[other], r.selected) for other, r in self.results.items() if r.selected)
+        looser = [selected for tightness, selected in done if tightness <= self.tightness[place]]
+        return looser[-1:] + [selected for _, selected in done[len(looser) :][:1]]
+
+    def _explained_by_looser(self, place: int, result: Result) -> Result:
+        """Explaining takes seconds, and the value that works is the same for every point beyond it."""
+        source = next(other for other in self._looser(place) if other.status == "infeasible")
+        if source.explanation is None:
+            return result
+        fixes = tuple(fix for fix in source.fixes if fix.changes.keys() == {self.rule})
+        fixes = tuple(replace(fix, text=fix.text.split("; it is ")[0].split(", which is ")[0]) for fix in fixes)
+        text = " ".join([describe(result.problem, rules_of(result.problem)), *offer(fixes)])
+        return replace(result, explanation=text, fixes=fixes)

@@ -1,0 +1,153 @@
+"""How far apart could they be at most? The largest separation, then the best spread at it."""
+
+import math
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from emsp_core import algorithms, engine, verify
+from emsp_core.arrays import Indices
+from emsp_core.clock import Clock, Stopped
+from emsp_core.errors import InputError
+from emsp_core.problem import TOLERANCE, Problem
+from emsp_core.questions import probing
+from emsp_core.questions.options import part_of, vary
+from emsp_core.questions.scatter import farthest_first, quick_ceiling, sample, wander, width
+from emsp_core.result import Result, Step
+from emsp_core.rules import allowed_and_required
+from emsp_core.search import Search
+from emsp_core.solvers import make_solver
+
+_FIRST_PATIENCE = 1.0  # seconds for one probe; it grows with each round that leaves the question open
+_NARROW = 0.01  # a range of separations this narrow is not worth halving
+_MOST_STEPS = 500
+
+
+def estimate_widest(problem: Problem) -> float:
+    """About the largest separation at which the count fits: quick, with no solver, and usually a little low.
+
+    Capacities, budgets and quotas are left aside. With a free count it is the separation of two sites.
+    """
+    space, allowed = problem.space, allowed_and_required(problem)[0]
+    sites, count = sample(space, np.flatnonzero(allowed)), max(problem.count_range[0], 2)
+    if len(sites) < 2:
+        return 0.0
+    steps = min(count, _MOST_STEPS)
+    closest = farthest_first(space, sites, steps)[1]
+    if steps < count:  # carry on the rate at which the separation has been falling
+        earlier = farthest_first(space, sites, steps // 2)[1]
+        closest *= (closest / earlier if earlier else 0.0) ** math.log2(count / steps)
+    return min(closest, space.diameter)
+
+
+class Widest:
+    """Closes in on the largest separation from both sides: verified selections below, proofs above."""
+
+    def __init__(self, problem: Problem, solver: str | None, first: Result, ceiling: float = math.inf) -> None:
+        """`problem` has no separation and allows no single site. `first` is one of its selections."""
+        self.problem, self.solver = problem, solver
+        self.chosen, self.variables = first.indices, first.variables
+        self.achieved, self.ceiling = width(problem, self.chosen), min(ceiling, problem.space.diameter)
+
+    @property
+    def proved(self) -> bool:
+        return self.ceiling <= self._just_above
+
+    @property
+    def _just_above(self) -> float:
+        """The least separation that the best selection so far does not keep, given the rule's tolerance."""
+        return self.achieved * (1 + 3 * TOLERANCE) or self.problem.space.diameter * 1e-14
+
+    def run(self, clock: Clock) -> None:
+        """No probe may use up the time: a hard one is put off to a later, more patient round."""
+        patience = min(_FIRST_PATIENCE, clock.remaining / 5)
+        with suppress(Stopped):
+            moves = min(20 * len(self.chosen), 2 * len(self.problem.sites))
+            self._wander(moves, part_of(clock, 0.4))
+            self.ceiling = min(self.ceiling, quick_ceiling(self.problem, clock))
+            while not self.proved:
+                self._round(clock, patience)
+                if not self.proved:
+                    moves *= 3
+                    self._wander(moves, part_of(clock, 0.5, patience))
+                patience *= 3
+
+    def offer(self, chosen: Indices, variables: Mapping[str, float]) -> None:
+        if verify.broken_rule(self.problem, chosen, variables) is not None:
+            return
+        if (achieved := width(self.problem, chosen)) > self.achieved:
+            self.chosen, self.variables, self.achieved = chosen, variables, achieved
+
+    def _round(self, clock: Clock, patience: float) -> None:
+        """Halves the range. Probes are hard near the answer, so after a hard one each side is approached alone."""
+        hard: list[float] = []
+        while not self.proved:
+            clock.check()
+            hard = [value for value in hard if self.achieved < value < self.ceiling]
+            low, high = max(
+                [(max(hard, default=self.achieved), self.ceiling), (self.achieved, min(hard, default=self.ceiling))],
+                key=lambda ends: ends[1] - ends[0],
+            )
+            if high - low > _NARROW * high * (1 + len(hard)) and (self.achieved or hard):
+                if not self._probe((low + high) / 2, part_of(clock, at_most=patience)):
+                    hard.append((low + high) / 2)
+            elif not self._probe(self._just_above, part_of(clock, at_most=patience)):
+                return
+
+    def _probe(self, separation: float, clock: Clock) -> bool:
+        """Whether the question was settled for this separation."""
+        hint = self.problem.sites.ids[self.chosen]
+        found = probing.find(vary(self.problem, separation=separation), self.solver, clock, [hint])
+        if found.status == "infeasible":
+            self.ceiling = min(self.ceiling, separation)
+        elif found.selected:
+            self.offer(found.indices, found.variables)
+            self._wander(2 * len(self.chosen), clock)
+        return found.status != "unknown"
+
+    def _wander(self, moves: int, clock: Clock) -> None:
+        for chosen in wander(self.problem, self.chosen, self.variables, moves, clock):
+            self.offer(chosen, self.variables)
+
+
+def with_pairs(problem: Problem) -> Problem:
+    """The problem without its separation and without selections of one site, which keep any separation."""
+    return vary(problem, separation=0.0, **({"min_count": 2} if problem.count_range[0] < 2 else {}))
+
+
+def solve_widest(
+    problem: Problem,
+    method: engine.Method,
+    clock: Clock,
+    starts: probing.Starts = (),
+    on_progress: Callable[[Step], None] | None = None,
+) -> Result:
+    """The best spread at the largest separation found. It is optimal only if both are proved."""
+    if problem.count_range[1] < 2:
+        raise InputError("A single site has no largest separation. Choose at least two, or give a number.")
+    pairs, loose = with_pairs(problem), vary(problem, separation=0.0)
+    algorithms.choose(method.algorithm, method.lp_tangents, make_solver(method.solver), loose)  # fail before the wait
+    first = probing.find(pairs, method.solver, clock, starts)
+    if first.status == "unknown":
+        return replace(first, problem=loose, algorithm=method.algorithm, bound=None, history=())
+    if first.status == "infeasible":
+        bound = 0.0 if problem.count_range[0] < 2 else -math.inf
+        result = probing.best(loose, method, clock, starts, bound, on_progress)
+        alone = ("The rules allow only a single site, so there is no largest separation.",)
+        return replace(result, warnings=result.warnings + alone) if result.selected else result
+
+    widest = Widest(pairs, method.solver, first)
+    widest.run(part_of(clock, 0.7))
+    spaced = vary(problem, separation=widest.achieved)
+    result = probing.best(spaced, method, clock, [problem.sites.ids[widest.chosen]], on_progress=on_progress)
+    if not result.selected:  # a start cannot carry the values of the problem's own variables
+        search = Search(spaced, make_solver(method.solver), clock, method.gap, on_progress)
+        search.offer(widest.chosen, np.array([widest.variables[variable.name] for variable in problem.variables]))
+        result = search.result(method.algorithm)
+    if widest.proved:
+        return replace(result, separation_ceiling=widest.achieved)
+    widest.offer(result.indices, result.variables)
+    spaced, ceiling = vary(problem, separation=widest.achieved), max(widest.ceiling, widest.achieved)
+    return replace(result, problem=spaced, status="feasible", separation_ceiling=ceiling)
