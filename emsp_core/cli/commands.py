@@ -3,7 +3,7 @@
 import json
 from argparse import Namespace
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from enum import IntEnum
 from typing import Any
 
@@ -61,23 +61,20 @@ def sweep(arguments: Namespace) -> int:
         if getattr(arguments, name) is not None:
             raise InputError(f"--{plural} sets the {rule} for each solve. Leave out --{name.replace('_', '-')}.")
     with terminal.output_to_stderr():
-        request = prepare(arguments, **{rule: max(values) if rule == "separation" else values[0]})
+        # A sweep that starts at 0 is fine if its other separations limit the count.
+        request = prepare(arguments, **{rule: next((value for value in values if value), values[0])})
         require_a_limit(request.problem)
         with terminal.stop_on_interrupt() as stop, terminal.ProgressLine(stop) as line:
 
-            def count(*finished: object) -> None:
+            def count(finished: Result) -> None:
                 done.append(finished)
                 line.text = f"{len(done)} of {len(values)} solved"
 
             line.text = f"0 of {len(values)} solved"
-            spread = {"workers": arguments.workers, "scheduler": arguments.scheduler}
-            method: dict[str, Any] = _method(request) | {"stop": stop}
-            results = emsp_core.sweep(request.problem, **{plural: values}, **spread, **method, on_result=count)
-            if wanted := request.options.get("alternatives"):
-                from emsp_core.questions.alternatives import next_best
-
-                line.text, differ = "Looking for alternatives", request.options.get("differ", 1)
-                results = [replace(one, alternatives=next_best(one, wanted, differ, **method)) for one in results]
+            where = {"workers": arguments.workers, "scheduler": arguments.scheduler}
+            results = emsp_core.sweep(
+                request.problem, **{plural: values}, **where, **request.options, stop=stop, on_result=count
+            )
     _warn(request, results)
     if arguments.json:
         shown = _json([result.to_dict() | {rule: swept_value(result, rule)} for result in results])

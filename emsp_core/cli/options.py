@@ -41,7 +41,7 @@ def make_parser() -> ArgumentParser:
     sweep = commands.add_parser("sweep", help="solve for several separations, counts or budgets", epilog=_EXIT_CODES)
     group = sweep.add_argument_group("what to vary", "One list, such as 0,50,100, or START:STOP:STEP.")
     add = group.add_mutually_exclusive_group(required=True).add_argument
-    add("--separations", type=values.series(values.number), metavar="D,...")
+    add("--separations", type=values.series(values.separation), metavar="D,...")
     add("--counts", type=values.series(values.whole(1)), metavar="P,...")
     add("--budgets", type=values.series(values.amount), metavar="K,...")
     sweep.add_argument("--workers", type=values.whole(1), default=1, metavar="N", help="processes to use (default 1)")
