@@ -50,7 +50,7 @@ class Job(Generic[T]):
         self.abandoned = False
         """Whether it was stopped because its tab had gone."""
         self.wanted: Callable[[], bool] = lambda: True
-        self.wanted_at = time.monotonic()
+        self.submitted_at = self.wanted_at = time.monotonic()
         self.started_at: float | None = None
         self.stopped_at: float | None = None
         self._finished = threading.Event()

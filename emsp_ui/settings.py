@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from emsp_core.algorithms import ALGORITHMS
+from emsp_core.algorithms import ALGORITHMS, LP_TANGENTS
 from emsp_core.sites import Sites
 from emsp_core.solvers import installed_solvers
 
@@ -14,7 +14,13 @@ Rules = dict[str, Any]
 FIRST_SET = "au-postcodes"
 FIRST_RULES: Rules = {"count": 50, "separation": 100.0}
 SHORTEST_TIME_LIMIT, LONGEST_TIME_LIMIT = 0.01, 3600.0
-LP_TANGENTS = ("none", "root", "all")
+_SEPARATIONS = {
+    FIRST_SET: 100.0,
+    "au-towns": 100.0,
+    "pacific-towns": 50.0,
+    "us-towns": 100.0,
+    "europe-airports": 200.0,
+}
 
 
 @dataclass(frozen=True)
@@ -44,6 +50,10 @@ class Options:
 
 def starting_rules(sites: Sites) -> Rules:
     """The rules that came with the sites, or else a count that suits their number."""
-    if sites.dataset == FIRST_SET:
-        return dict(FIRST_RULES)
-    return dict(sites.rules) or {"count": min(len(sites), 50, max(3, len(sites) // 10))}
+    if sites.dataset in _SEPARATIONS:
+        return {"count": 50, "separation": _SEPARATIONS[sites.dataset]}
+    return dict(sites.rules) or {"count": usual_count(sites)}
+
+
+def usual_count(sites: Sites) -> int:
+    return min(len(sites), 50, max(3, len(sites) // 10))

@@ -58,19 +58,24 @@ class Session:
         self.rules = {name: value for name, value in (self.rules | rules).items() if _in_use(value)}
         self.start = ()
 
-    def use_sites(self, sites: Sites, rules: Rules | None = None) -> None:
-        """Switches to these sites, with the given rules, else their own, else a count that suits them."""
+    def use_sites(self, sites: Sites, rules: Rules | None = None, *, keep: bool = True) -> None:
+        """Switches to these sites, with the given rules, else their own, else a count that suits them.
+
+        Unless `keep` is off, sites that are not a bundled set become `own_sites`.
+        """
         if sites is not self.sites:
             self.result, self.sweep = None, ()
-        if sites.dataset is None:
+        if sites.dataset is None and keep:
             self.own_sites = sites
         self.sites, self.rules = sites, {}
         self.change(**(starting_rules(sites) if rules is None else rules))
 
     def use_problem(self, problem: Problem) -> None:
         """Switches to a problem's sites and rules."""
-        rules = {item.name: getattr(problem, item.name) for item in fields(problem) if item.name != "sites"}
-        self.use_sites(problem.sites, rules)
+        given = [
+            item for item in fields(problem) if item.name != "sites" and getattr(problem, item.name) != item.default
+        ]
+        self.use_sites(problem.sites, {item.name: getattr(problem, item.name) for item in given})
 
     def open_scenario(self, scenario: Scenario) -> None:
         """Takes a scenario's sites, rules and options. Its selection is solved from, and its proof is made afresh."""

@@ -1,16 +1,10 @@
 """Explore: set the rules, and see the best selection on the map."""
 
-from emsp_core import solve
-from emsp_ui import charts, jobs, maps, state
+from emsp_ui.explore import address, board, details, outcome, screen, sidebar
 
-session = state.current()
-job = jobs.run("explore", solve, session.problem(), **session.options.keywords())
-
-
-def draw() -> None:
-    if job.value:
-        maps.show_result(job.value, key="explore")
-    charts.convergence(job.updates)
-
-
-jobs.live(job, draw)
+address.synchronise()
+now = outcome.start()  # first, so that the solver works while the controls are drawn
+size = screen.map_size()
+sidebar.draw()
+board.draw(now, size)
+details.draw(now, size)

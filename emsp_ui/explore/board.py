@@ -1,0 +1,64 @@
+"""The first screen: the headline, the map and the convergence chart, redrawn while the solver runs."""
+
+import time
+
+import streamlit as st
+
+from emsp_core import Result, wording
+from emsp_ui import charts, jobs, maps, state
+from emsp_ui.explore import headline, page, screen, site_card, widgets
+from emsp_ui.explore.outcome import Outcome
+
+_PATIENCE = 1.0  # seconds; a solve this quick is drawn once, finished, which is sooner than drawing it on the way
+
+
+def draw(now: Outcome, size: tuple[int, int]) -> None:
+    explore, asked = page.current(), site_card.question(now)
+    work = [job for job in (now.job, asked) if job]
+    for job in work:
+        job.wait(job.submitted_at + _PATIENCE - time.monotonic())
+    if now.job and now.job.finished and now.result.selected:
+        state.current().result = now.result
+    opening, explore.notices = explore.notices, []
+
+    # The browser knows the map by its place among these containers, so all are made on every run.
+    def frame() -> None:
+        shown, replay = _on_show(now)
+        headline.draw(now, shown, replay)
+        with st.container(gap="xsmall", key="notices"):
+            headline.notices(now, opening)
+        left, right = st.columns([screen.MAP_SHARE, 1 - screen.MAP_SHARE])
+        with left:
+            pick = widgets.then_rerun_page(explore.pick)
+            maps.show_result(shown, key="explore", marks=site_card.marks(asked), size=size, on_click=pick)
+        with right, st.container(gap="xsmall"):
+            headline.usage(shown)
+            if explore.picked_id is not None:
+                site_card.draw(now, explore.picked_id, asked)
+            elif now.improvements:
+                _convergence(now, shown, replay, size[1])
+
+    jobs.live(work, frame, every=0.4)
+
+
+def _step_key(now: Outcome) -> str:
+    return f"step-{now.key}-{len(now.improvements)}"
+
+
+def _on_show(now: Outcome) -> tuple[Result, str | None]:
+    """The result, or the earlier selection that the user has stepped back to, with its name."""
+    improvements = now.improvements
+    step = st.session_state.get(_step_key(now), len(improvements))
+    if step == len(improvements):
+        return now.result, None
+    return now.at(improvements[step - 1]), f"Selection {step} of {len(improvements)}"
+
+
+def _convergence(now: Outcome, shown: Result, replay: str | None, height: int) -> None:
+    steps = len(now.improvements)
+    about = "The best found rises, and a proved ceiling on all selections falls. When they meet, nothing is better."
+    st.markdown("**How the proof closed in**" if shown.status == "optimal" else "**Closing in**", help=about)
+    room = height - 105 - 60 * len(wording.usage(shown))
+    charts.convergence(now.history, height=min(max(room, 240), 640), at=shown.seconds if replay else None)
+    if steps > 1 and not now.running:
+        st.slider("Step through the improvements", 1, steps, steps, key=_step_key(now))

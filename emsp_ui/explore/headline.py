@@ -1,0 +1,120 @@
+"""The answer in plain words, above the map."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from emsp_core import Result, verify, wording
+from emsp_ui import jobs, state
+from emsp_ui.explore import columns, downloads, outcome, site_controls, widgets
+from emsp_ui.explore.outcome import Outcome
+from emsp_ui.settings import LONGEST_TIME_LIMIT
+from emsp_ui.text import escape
+
+_RULES_SHOWN = 2
+
+
+def draw(now: Outcome, shown: Result, replay: str | None) -> None:
+    """`replay` says which earlier selection is on show, if one is."""
+    with st.container(horizontal=True, vertical_alignment="center", gap="medium", key="headline"):
+        with st.container(gap=None, key="verdict"):
+            icon, colour, words = _verdict(now, shown, replay)
+            st.header(f":{colour}[:material/{icon}:] {words}", anchor=False)
+            st.caption(escape(_subtitle(now, shown, replay)))
+        with st.container(horizontal=True, vertical_alignment="center", gap="medium", width="content"):
+            about = "Between every two chosen sites. The solver makes the total of these distances as large as it can."
+            seconds = now.job.seconds if now.job and now.running else shown.seconds
+            st.metric(
+                "Average distance", wording.distance(shown.average_distance, shown.unit), width="content", help=about
+            )
+            st.metric("Closest pair", wording.distance(shown.closest_pair, shown.unit), width="content")
+            st.metric("Time taken", wording.duration(seconds) if seconds else "–", width="content")
+            with st.container(width=125):
+                if now.job and now.running:
+                    stop = now.job.stop
+                    st.button("Stop", on_click=stop, icon=":material/stop_circle:", type="primary", width="stretch")
+                else:
+                    downloads.menu(now.result)
+
+
+def notices(now: Outcome, opening: list[str]) -> None:
+    """Whatever needs the user's attention, each with its way forward."""
+    result = now.result
+    for notice in opening:
+        st.warning(escape(notice), icon=":material/warning:")
+    if now.error:
+        st.error(escape(now.error), icon=":material/error:")
+        if now.job:
+            st.button("Try again", on_click=widgets.then_rerun_page(jobs.forget), args=(outcome.SLOT,))
+    elif result.status == "infeasible":
+        st.warning(escape(result.explanation or "The rules cannot all be kept. Loosen one."), icon=":material/rule:")
+        with st.container(horizontal=True):
+            for place, fix in enumerate(result.fixes):
+                apply = widgets.then_rerun_page(state.current().change)
+                kind = "secondary" if place else "primary"
+                st.button(escape(fix.text), key=f"fix-{place}", on_click=apply, kwargs=dict(fix.changes), type=kind)
+    elif now.job and not now.running and result.status != "optimal":
+        with st.container(horizontal=True, vertical_alignment="center"):
+            cause = "You stopped the search." if now.job.stopped else "The search reached its time limit."
+            st.markdown(
+                f"{cause} {'This is the best it found.' if result.selected else 'There may still be an answer.'}"
+            )
+            st.button("Keep searching", on_click=widgets.then_rerun_page(_keep_searching), args=(now,))
+    elif story := site_controls.story():
+        st.info(story, icon=":material/lightbulb:")
+
+
+def usage(result: Result) -> None:
+    """Used against allowed, for the capacity and the budget."""
+    problem, shares = result.problem, []
+    if not result.selected:
+        return
+    if problem.capacity is not None:
+        limit = problem.limit("max_capacity") or problem.limit("min_capacity")
+        shares.append(problem.capacities[result.indices].sum() / limit if limit else 1.0)
+    if (budget := problem.limit("budget")) is not None:
+        shares.append(verify.total_cost(problem, result.indices) / budget if budget else 1.0)
+    for line, share in zip(wording.usage(result), shares, strict=True):
+        st.progress(min(float(share), 1.0), escape(line))
+    if {problem.capacity, problem.cost, problem.unit_cost} & set(made_up := columns.illustrative(problem.sites)):
+        used = [name for name in made_up if name in (problem.capacity, problem.cost, problem.unit_cost)]
+        st.caption(escape(f"Illustrative, not real figures: {', '.join(used)}."))
+
+
+def _verdict(now: Outcome, shown: Result, replay: str | None) -> tuple[str, str, str]:
+    if now.job and now.running:
+        words = "In the queue" if now.job.position else "Stopping…" if now.job.stopped else "Solving…"
+        return "hourglass_top", "blue", words
+    if now.mistake:
+        return "error", "red", "Check the rules"
+    if replay:
+        return "history", "blue", replay
+    if now.error and not shown.selected:
+        return "error", "red", "Not solved"
+    looks = {"optimal": ("verified", "green"), "infeasible": ("block", "red")}
+    return *looks.get(shown.status, ("timelapse", "orange")), wording.verdict(shown)
+
+
+def _subtitle(now: Outcome, shown: Result, replay: str | None) -> str:
+    if now.job and (waiting := jobs.waiting_text(now.job)):
+        return waiting
+    if now.mistake:
+        return shown.problem.sites.label
+    if now.running or replay:
+        return f"So far: {wording.verdict(shown).lower()}" if shown.selected else "Looking for a first selection"
+    rules = wording.rules_in_words(shown.problem)
+    if shown.selected:
+        rules[0] = f"{len(shown.selected):,} of {wording.counted(shown.sites)}"
+        if widest := wording.widest(shown):
+            rules[1:2] = [widest]
+    others = len(rules) - _RULES_SHOWN
+    return " · ".join(rules[:_RULES_SHOWN] + ([wording.counted(others, "more rule")] if others > 0 else []))
+
+
+def _keep_searching(now: Outcome) -> None:
+    """Starts again from the best so far, with more time if time was what ran out."""
+    session = state.current()
+    if now.job and not now.job.stopped:
+        session.options = replace(session.options, time_limit=min(4 * session.options.time_limit, LONGEST_TIME_LIMIT))
+    session.start = now.result.selected
+    jobs.forget(outcome.SLOT)

@@ -1,0 +1,31 @@
+"""The size of the browser's window, which Streamlit does not tell, so that the map can fill it."""
+
+import streamlit as st
+
+_REPORT_SIZE = """
+export default function ({ data, setStateValue }) {
+  const report = () => {
+    const size = [window.innerWidth, window.innerHeight].map((pixels) => 20 * Math.floor(pixels / 20));
+    if (String(size) !== String(data)) setStateValue("size", size);
+  };
+  let timer;
+  const settle = () => { clearTimeout(timer); timer = setTimeout(report, 300); };
+  report();
+  window.addEventListener("resize", settle);
+  return () => { clearTimeout(timer); window.removeEventListener("resize", settle); };
+}
+"""
+_LAPTOP = (1360, 760)
+_SIDEBAR_AND_MARGINS, _ABOVE_AND_BELOW = 370, 200
+MAP_SHARE = 0.71
+
+
+def map_size() -> tuple[int, int]:
+    """The map's width and height in pixels. Call this once in a run."""
+    width, height = (st.session_state.get("screen") or {}).get("size") or _LAPTOP
+    sensor = st.components.v2.component("emsp_screen", js=_REPORT_SIZE)
+    sensor(key="screen", data=[width, height], on_size_change=lambda: None)
+    if width < 770:  # the sidebar folds away and the columns stack
+        return max(width - 60, 200), min(height // 2, 500)
+    wrapped_headline = 70 if width < 1200 else 0
+    return round((width - _SIDEBAR_AND_MARGINS) * MAP_SHARE), max(height - _ABOVE_AND_BELOW - wrapped_headline, 340)

@@ -1,0 +1,115 @@
+"""Which sites: a bundled set, the user's own, random ones, an example or a saved scenario."""
+
+from functools import partial
+
+import streamlit as st
+
+from emsp_core import InputError
+from emsp_core import scenario as scenarios
+from emsp_core.datasets import DATASETS
+from emsp_core.generate import MAX_DIMENSIONS, random_sites
+from emsp_ui import state
+from emsp_ui.explore import page, widgets
+from emsp_ui.presets import PRESETS
+
+_OWN, _RANDOM = "own sites", "random sites"
+_GENERATOR = {
+    "n": ("Candidates", 2, 1_000_000),
+    "dimensions": ("Dimensions", 1, MAX_DIMENSIONS),
+    "seed": ("Seed", 0, 10**9),
+}
+_MOST_RANDOM_NUMBERS = 10_000_000
+
+
+def location_set() -> None:
+    session, generated = state.current(), page.current().random
+    titles = {name: about.title for name, about in DATASETS.items()}
+    if session.own_sites is not None:
+        titles[_OWN] = f"Your sites: {session.own_sites.label}"
+    titles[_RANDOM] = "Random sites"
+    arguments = generated[1] if generated and generated[0] is session.sites else None
+    chosen = _RANDOM if arguments else session.sites.dataset or _OWN
+    about = DATASETS[chosen].description if chosen in DATASETS else None
+    # The browser holds a choice by its title, so a new title needs a new widget.
+    key = f"location-set-{titles.get(_OWN)}"
+    widgets.bound(
+        st.selectbox, "Location set", chosen, _switch, key, options=titles, format_func=titles.get, help=about
+    )
+    if arguments:
+        for name, (label, least, most) in _GENERATOR.items():
+            change = partial(_regenerate, arguments, name)
+            widgets.bound(st.number_input, label, arguments[name], change, name, min_value=least, max_value=most)
+
+
+def examples() -> None:
+    st.menu_button(
+        "Try an example",
+        list(PRESETS),
+        key="example",
+        icon=":material/lightbulb:",
+        width="stretch",
+        on_click=lambda: _open_example(st.session_state["example"]),
+    )
+
+
+def story() -> str | None:
+    """What the current settings are an example of, for as long as they are unchanged."""
+    session = state.current()
+    same = (p for p in list(PRESETS.values())[1:] if p.dataset == session.sites.dataset and p.rules == session.rules)
+    preset, generated = next(same, None), page.current().random
+    if preset and preset.random:
+        ours = generated and generated[0] is session.sites and tuple(generated[1].values()) == preset.random
+        return preset.story if ours else None
+    return preset.story if preset else None
+
+
+def scenario() -> None:
+    about = "A scenario is the .json file under Download. For a file of locations, use the Data page."
+    st.file_uploader("Scenario file", type="json", key="scenario", on_change=_open_scenario, help=about)
+
+
+def _switch(choice: str) -> None:
+    session, generated = state.current(), page.current().random
+    if choice == _RANDOM:
+        _generate(generated[1] if generated else {"n": 1000, "dimensions": 2, "seed": 0})
+    elif choice == _OWN and session.own_sites is not None:
+        session.use_sites(session.own_sites)
+    else:
+        session.use_sites(state.bundled(choice))
+
+
+def _generate(arguments: dict[str, int]) -> None:
+    sites = random_sites(**arguments)
+    page.current().random = (sites, arguments)
+    state.current().use_sites(sites, keep=False)
+
+
+def _regenerate(arguments: dict[str, int], name: str, value: int) -> None:
+    session, arguments = state.current(), arguments | {name: value}
+    if arguments["n"] * arguments["dimensions"] > _MOST_RANDOM_NUMBERS:
+        notice = f"Candidates times dimensions can be at most {_MOST_RANDOM_NUMBERS:,}. Lower the other one first."
+        page.current().notices.append(notice)
+        return
+    rules = session.rules
+    _generate(arguments)
+    session.use_sites(session.sites, rules | {"include": None, "exclude": None}, keep=False)
+
+
+def _open_example(title: str) -> None:
+    session, preset = state.current(), PRESETS[title]
+    if preset.random:
+        _generate(dict(zip(_GENERATOR, preset.random, strict=True)))
+    session.use_sites(state.bundled(preset.dataset) if preset.dataset else session.sites, preset.rules, keep=False)
+
+
+def _open_scenario() -> None:
+    if (upload := st.session_state["scenario"]) is None:
+        return
+    notices = page.current().notices
+    try:
+        opened = scenarios.loads(upload.getvalue())
+    except InputError as error:
+        notices.append(f"{upload.name} was not opened. {error}")
+    else:
+        state.current().open_scenario(opened)
+        notices += opened.warnings

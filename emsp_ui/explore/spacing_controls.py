@@ -1,0 +1,168 @@
+"""How many sites, and how far apart."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import streamlit as st
+
+from emsp_core import InputError, Problem
+from emsp_core.questions.widest import estimate_widest
+from emsp_ui import state
+from emsp_ui.explore import widgets
+from emsp_ui.settings import usual_count
+
+_EXACT, _RANGE, _FREE = "Exactly", "Range", "Any"
+_HEADROOM = 1.25  # the estimate is low, and the slider should reach the largest separation that works
+_SEPARATION_RULES = {"pairwise": "Between chosen sites", "neighbourhood": "Around every candidate"}
+
+
+@dataclass
+class _Estimate:
+    """The last estimate of the largest separation, and the sites and rules that it is for."""
+
+    of: tuple[Any, ...] = field(default_factory=tuple)
+    widest: float = 0.0
+
+
+def separation() -> None:
+    session = state.current()
+    asked = session.rules.get("separation", 0.0)
+    value = _reached() if asked == "max" else float(asked)
+    top, step = slider_range(_widest(), value)
+    decimals = max(0, -math.floor(math.log10(step)))
+    widgets.bound(
+        st.slider,
+        "Least distance between sites",
+        value,
+        lambda new: session.change(separation=round(new, decimals + 6)),
+        f"separation-{top}",
+        min_value=0.0,
+        max_value=top,
+        step=step,
+        format=f"%.{decimals}f {_unit()}",
+        help="The separation. Without it, the most spread-out sites bunch together at the edges.",
+    )
+
+
+def slider_range(widest: float, value: float) -> tuple[float, float]:
+    """A round top for the slider, and a round step that gives it 40 to 100 positions."""
+    reach = max(_HEADROOM * widest, value) or 1.0
+    power = 10.0 ** math.floor(math.log10(reach / 100))
+    step = next(power * factor for factor in (1, 2, 5, 10, 20) if reach / (power * factor) <= 100)
+    return max(float(f"{math.ceil(reach / step / 5) * step * 5:.12g}"), value), float(f"{step:.12g}")
+
+
+def count() -> None:
+    mode = _count_mode()
+    if mode == _EXACT:
+        widgets.rule(st.number_input, "Number of sites", "count", min_value=1, step=1)
+    elif mode == _RANGE:
+        fewest, most = st.columns(2)
+        with fewest:
+            widgets.rule(widgets.whole_number, "Fewest sites", "min_count")
+        with most:
+            widgets.rule(widgets.whole_number, "Most sites", "max_count", least=1)
+    else:
+        st.caption("The number of sites is free: the other rules decide it.")
+
+
+def more() -> None:
+    session = state.current()
+    asked = session.rules.get("separation", 0.0)
+    widgets.bound(
+        st.toggle,
+        "As far apart as possible",
+        asked == "max",
+        lambda on: session.change(separation="max" if on else _reached()),
+        "widest",
+        help="Finds the largest separation that the other rules allow, then the best spread at it.",
+    )
+    widgets.bound(
+        st.number_input,
+        f"Exact separation ({_unit()})",
+        _reached() if asked == "max" else float(asked),
+        lambda new: session.change(separation=new),
+        "exact-separation",
+        min_value=0.0,
+        step=slider_range(_widest(), 0)[1],
+        format="%g",
+    )
+    modes = [_EXACT, _RANGE, _FREE]
+    choose: Callable[..., Any] = st.segmented_control
+    widgets.bound(choose, "How many sites", _count_mode(), _set_count_mode, "count-mode", options=modes, required=True)
+    widgets.rule(
+        st.radio,
+        "The separation holds",
+        "separation_rule",
+        "pairwise",
+        options=_SEPARATION_RULES,
+        format_func=_SEPARATION_RULES.get,
+        help="Around every candidate is the paper's stricter form: no candidate may have two chosen sites this near.",
+    )
+    if len(distances := _distances()) > 1:
+        chosen = session.rules.get("distance", next(iter(distances)))
+        widgets.bound(
+            st.radio, "Distance", chosen, _set_distance, "distance", options=distances, format_func=distances.get
+        )
+
+
+def _count_mode() -> str:
+    rules = state.current().rules
+    return _EXACT if "count" in rules else _RANGE if rules.keys() & {"min_count", "max_count"} else _FREE
+
+
+def _set_count_mode(mode: str) -> None:
+    session = state.current()
+    now = len(session.result.selected) if session.result else 0
+    count = session.rules.get("count") or session.rules.get("max_count") or now or usual_count(session.sites)
+    rules = {_EXACT: {"count": count}, _RANGE: {"min_count": max(1, count // 2), "max_count": count}, _FREE: {}}[mode]
+    session.change(**(dict.fromkeys(("count", "min_count", "max_count")) | rules))
+
+
+def _distances() -> dict[str, str]:
+    sites, distances = state.current().sites, {}
+    if sites.matrix is not None:
+        distances["given"] = "As given in the file"
+    if sites.geographic:
+        distances["great-circle"] = "Along the Earth, in km"
+    if sites.coordinates is not None:
+        distances["euclidean"] = "Flat, in raw degrees" if sites.geographic else "Straight line"
+    return distances
+
+
+def _set_distance(distance: str) -> None:
+    """Keeps the separation about the same length in the new unit."""
+    session, before = state.current(), _widest()
+    session.change(distance=None if distance == next(iter(_distances())) else distance)
+    if (asked := session.rules.get("separation", 0.0)) != "max" and before:
+        session.change(separation=float(f"{asked * _widest() / before:.2g}"))
+
+
+def _unit() -> str:
+    session = state.current()
+    distance = session.rules.get("distance", next(iter(_distances())))
+    return {"great-circle": "km", "euclidean": "degrees" if session.sites.geographic else "units"}.get(
+        distance, "units"
+    )
+
+
+def _reached() -> float:
+    """The separation of the result on show."""
+    result = state.current().result
+    return 0.0 if result is None or result.problem.separation == "max" else result.problem.separation
+
+
+def _widest() -> float:
+    session, known = state.current(), state.page_state(_Estimate)
+    sites, rules = session.sites, session.rules
+    count = rules.get("count") or rules.get("min_count") or min(rules.get("max_count", 20), usual_count(sites), 20)
+    simple = {"count": min(max(count, 2), len(sites)), "distance": rules.get("distance")}
+    if known.of != (of := (sites.fingerprint, *simple.values())):
+        try:
+            known.widest = estimate_widest(Problem(sites, **simple))
+        except InputError:  # the page reports it
+            known.widest = 0.0
+        known.of = of
+    return known.widest
