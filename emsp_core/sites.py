@@ -11,6 +11,8 @@ import pandas as pd
 
 from emsp_core.arrays import Floats, Indices, Texts
 from emsp_core.errors import InputError
+from emsp_core.numerals import read_numbers
+from emsp_core.phrases import name_list, row_list, shown
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -70,12 +72,25 @@ class Sites:
 
     def amounts(self, column: str) -> Floats:
         """A column that a rule adds up: a number of at least 0 for every site."""
-        values = pd.to_numeric(self._column(column), errors="coerce").to_numpy(float)
-        bad = ~np.isfinite(values) | (values < 0)
-        if bad.any():
-            rows = ", ".join(map(str, self.table.index[bad][:10]))
-            raise InputError(f"Column {column!r} needs a number of at least 0 in every row. Mend rows {rows}.")
-        return values
+        cells = self._column(column)
+        values, ambiguous, _ = read_numbers(cells)
+        if ambiguous.any():
+            raise InputError(
+                f"Column {column!r} has {shown(cells[ambiguous].iloc[0])}, where the mark may stand for thousands or "
+                f"for decimals, in {row_list(cells.index[ambiguous])}. Write these without thousands separators, and "
+                "with a point for decimals."
+            )
+        if (np.isfinite(values) & (values >= 0)).all():
+            return values
+        blank = self.texts(column) == ""
+        faults = [f"blank in {row_list(cells.index[blank])}"] if blank.any() else []
+        for fault, rows in (("negative", values < 0), ("not a number", ~np.isfinite(values) & ~blank)):
+            if rows.any():
+                faults.append(f"{fault} in {row_list(cells.index[rows])} ({shown(cells[rows].iloc[0])})")
+        raise InputError(
+            f"Column {column!r} needs a number of at least 0 in every row, but is {' and '.join(faults)}. "
+            "Correct those rows, or filter them out."
+        )
 
     @cached_property
     def fingerprint(self) -> str:
@@ -95,8 +110,7 @@ class Sites:
 
     def _column(self, column: str) -> pd.Series:
         if column not in self.table.columns:
-            known = ", ".join(map(repr, self.table.columns)) or "none"
-            raise InputError(f"There is no column {column!r}. The columns are: {known}.")
+            raise InputError(f"There is no column {column!r}. The columns are: {name_list(self.table.columns)}.")
         return self.table[column]
 
 

@@ -1,0 +1,91 @@
+"""CSV, TSV and other delimited text."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import chain, islice
+
+from emsp_core.errors import InputError
+from emsp_core.limits import MAX_MATRIX_ROWS, MAX_SITES, check_site_count, check_table_shape
+from emsp_core.readers.columns import looks_numeric
+from emsp_core.readers.contents import Contents
+from emsp_core.readers.grids import HEAD, named_header, read_grid
+
+# On a tie the earlier wins: commas also come as decimal marks, and spaces come in names.
+_FORMATS = {
+    "\t": "Tab-separated text",
+    ";": "Semicolon-separated text",
+    "|": "Bar-separated text",
+    ",": "CSV",
+    " ": "Space-separated text",
+}
+_DECLARED = re.compile(r'\s{0,100}"?sep=([^\n"])"?[,;\t]{0,2000}\n', re.IGNORECASE)
+_END = "\0"  # decoded text never holds this
+_LONGEST_CELL = 2**26  # an outline as WKT is far over the csv module's default
+_SAMPLE = 200_000
+
+
+def read_delimited(text: str) -> Contents:
+    if text.count("\n") > 3 * MAX_SITES:  # too many even with blank lines between the rows
+        check_site_count(MAX_SITES + 1)
+    csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_CELL))
+    if declared := _DECLARED.match(text):
+        delimiter, text = declared[1], text[declared.end() :]
+    else:
+        delimiter = find_delimiter(text[:_SAMPLE])
+    swallowed: list[int] = []
+    contents = read_grid(
+        lambda: _rows(text, delimiter, swallowed), _FORMATS.get(delimiter, "Text"), "." if delimiter == "," else None
+    )
+    if not swallowed:
+        return contents
+    notice = (
+        f"A quoted value that starts on line {swallowed[0]} runs over lines that look like rows of their own. "
+        "If they are, remove the stray quote."
+    )
+    return replace(contents, notices=(*contents.notices, notice))
+
+
+def find_delimiter(sample: str) -> str:
+    """The separator that reveals a header with coordinates, else the one that gives rows of even length."""
+
+    def merit(delimiter: str) -> tuple[bool, bool, int]:
+        reader = csv.reader(_lines(sample, delimiter), delimiter=delimiter, skipinitialspace=True)
+        head = list(islice((row for row in reader if "".join(row).strip()), HEAD))
+        width, count = Counter(len(row) for row in reversed(head)).most_common(1)[0] if head else (0, 0)
+        if delimiter == " " and not any(sum(map(looks_numeric, row[:50])) > 1 for row in head):
+            width = 0
+        split = width > 1
+        return split and named_header(head) is not None, split, count if split else delimiter == ","
+
+    merits = {delimiter: merit(delimiter) for delimiter in _FORMATS if delimiter == "," or delimiter in sample}
+    best = max((delimiter for delimiter in merits if delimiter != " "), key=merits.__getitem__)
+    return " " if merits.get(" ", ())[:2] > merits[best][:2] else best
+
+
+def _rows(text: str, delimiter: str, swallowed: list[int]) -> Iterator[list[str]]:
+    """The filled rows. Notes in `swallowed` the lines at which a quote seems to have run on over other rows."""
+    reader = csv.reader(chain(_lines(text, delimiter), [_END]), delimiter=delimiter, skipinitialspace=True)
+    line = 1
+    try:
+        for row in reader:
+            if reader.line_num > line:
+                if row[-1].endswith(_END):
+                    raise InputError(f"A quote that opens on line {line} is never closed. Close it or remove it.")
+                if any("\n" in cell and cell.count(delimiter) >= max(len(row) - 1, 2) for cell in row):
+                    swallowed.append(line)
+            line = reader.line_num + 1
+            if "".join(row).strip() not in ("", _END):
+                yield row
+    except csv.Error:
+        raise InputError(f"The value that starts on line {line} is far too long. Look for a stray quote.") from None
+
+
+def _lines(text: str, delimiter: str) -> Iterator[str]:
+    for match in re.finditer(r".+\n?|\n", text):
+        line = match[0]
+        if len(line) > _SAMPLE and '"' not in line and line.count(delimiter) > 100 * MAX_MATRIX_ROWS:
+            check_table_shape(1, line.count(delimiter))
+        yield line.strip() + "\n" if delimiter == " " else line

@@ -1,0 +1,130 @@
+"""From a path or an upload to its contents. The format is told by the bytes, never by the name."""
+
+import os
+from dataclasses import replace
+from difflib import get_close_matches
+from pathlib import Path, PureWindowsPath
+from typing import IO, Any
+
+from emsp_core.datasets import DATASETS
+from emsp_core.errors import InputError
+from emsp_core.limits import MAX_UNPACKED_BYTES, MAX_UPLOAD_BYTES, check_unpacked_size, check_upload_size
+from emsp_core.phrases import name_list, shown
+from emsp_core.readers import layers
+from emsp_core.readers.archives import members_ending, open_archive, read_member
+from emsp_core.readers.benchmarks import read_benchmark
+from emsp_core.readers.contents import Contents
+from emsp_core.readers.delimited import read_delimited
+from emsp_core.readers.excel import read_xls, read_xlsx
+from emsp_core.readers.geojson import read_json
+from emsp_core.readers.kml import read_kml
+from emsp_core.readers.parquet import read_parquet
+from emsp_core.readers.text import UNKNOWN_FORMAT, decode
+
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+
+
+def read_path(source: str | os.PathLike[str], part: str | None = None) -> Contents:
+    """A file on this machine. Never pass it a name that a visitor or a file supplied."""
+    path = Path(os.path.expanduser(source))
+    try:
+        if path.is_dir():
+            raise InputError(f"{shown(path)} is a folder. Name a file in it.")
+        check_unpacked_size(path.stat().st_size)
+        with path.open("rb") as file:
+            data = file.read() if path.is_file() else file.read(MAX_UNPACKED_BYTES + 1)  # a pipe has no size
+        check_unpacked_size(len(data))
+    except InputError:
+        raise
+    except (FileNotFoundError, ValueError):
+        close = get_close_matches(str(source)[:100], DATASETS, 1)
+        cure = f"Did you mean {close[0]!r}?" if close else f"The bundled sets are {name_list(DATASETS)}."
+        raise InputError(f"There is no file or bundled set {str(source)[:300]!r}. {cure}") from None
+    except OSError as error:
+        raise InputError(
+            f"{shown(path)} cannot be read: {error.strerror}. Check the name and who may read it."
+        ) from None
+    return _read(data, path.name, part, path)
+
+
+def read_upload(upload: IO[Any] | bytes, part: str | None = None) -> Contents:
+    """Bytes or an open file, which is read from its start."""
+    if isinstance(upload, bytes):
+        data = upload
+    else:
+        if upload.seekable():
+            upload.seek(0)
+        data = upload.read(MAX_UPLOAD_BYTES + 1)
+    data = data.encode(errors="replace") if isinstance(data, str) else data
+    check_upload_size(len(data))
+    return _read(data, PureWindowsPath(str(getattr(upload, "name", "sites"))).name, part, None)
+
+
+def _read(data: bytes, label: str, part: str | None, path: Path | None) -> Contents:
+    try:
+        contents = _by_signature(data, part, path)
+    except (InputError, ImportError):
+        raise
+    except MemoryError:
+        raise InputError("The file does not fit in memory. Keep only the rows and columns that you need.") from None
+    except Exception as error:  # each library fails on a damaged file in many ways of its own
+        raise InputError(
+            f"{shown(label)} is damaged or cut short, and cannot be read. Save or export it again."
+        ) from error
+    notices = contents.notices
+    if part is not None and contents.part is None:
+        raise InputError(
+            f"{shown(label)} has no sheets or layers, so there is no {shown(part)}. Leave that option out."
+        )
+    if part is None and len(contents.parts) > 1 and contents.format != "KML":
+        kind, others = contents.part_kind, name_list([name for name in contents.parts if name != contents.part])
+        notices = (f"Read the {kind} {contents.part!r}. To use another, name the {kind}: {others}.", *notices)
+    return replace(contents, label=label, notices=notices)
+
+
+def _by_signature(data: bytes, part: str | None, path: Path | None) -> Contents:
+    if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        return _zipped(data, part)
+    if data.startswith(_OLD_EXCEL):
+        return read_xls(data, part)
+    if data.startswith(b"PAR1") and b"\0" in data:
+        return read_parquet(data)
+    if data.startswith(layers.GEOPACKAGE):
+        return layers.read_geopackage(data, part)
+    if data.startswith(layers.SHAPEFILE):
+        if path is None:
+            raise InputError(layers.LONE_SHAPEFILE)
+        return layers.read_shapefile_beside(path)
+    if data.startswith((b"%PDF", b"\x1f\x8b")):
+        raise InputError(UNKNOWN_FORMAT)
+    return _text(data, part)
+
+
+def _zipped(data: bytes, part: str | None) -> Contents:
+    with open_archive(data) as archive:
+        if "xl/workbook.xml" in archive.namelist():
+            return read_xlsx(data, part)
+        if members_ending(archive, ".shp"):
+            return layers.read_zipped_shapefile(archive, part)
+        if documents := members_ending(archive, ".kml"):
+            text, notices = decode(read_member(archive, documents[0]))
+            if len(documents) > 1:
+                notices += (f"Read only {shown(documents[0])}. To use {name_list(documents[1:])}, unzip the file.",)
+            contents = read_kml(text, part)
+            return replace(contents, notices=notices + contents.notices)
+        raise InputError(
+            f"The zip file holds no shapefile, KML or Excel workbook, only {name_list(archive.namelist(), 5)}. "
+            "Unzip it and use the file with the sites; save other spreadsheets as .xlsx or CSV."
+        )
+
+
+def _text(data: bytes, part: str | None) -> Contents:
+    text, notices = decode(data)
+    start = "".join(text[:10_000].split())[:2]
+    if start[:1] == "{" or start in ("[{", "[]"):
+        contents = read_json(text)
+    elif start[:1] == "<":
+        contents = read_kml(text, part)
+    else:
+        contents = read_benchmark(text) or read_delimited(text)
+    return replace(contents, notices=notices + contents.notices)
