@@ -106,7 +106,7 @@ def read_matrix(rows: Rows, head: Sequence[Row], top: int, side: int, format: st
     if extra := [headings[place] for place in others if place != side and headings[place]]:
         notices += (f"No row of the matrix is labelled {name_list(extra)}, so those columns are not distances.",)
     label_column = table.columns[others.index(side)]
-    matrix = checked_matrix(matrix, labels)
+    checked_matrix(matrix, labels)
     return Contents(
         f"{format} distance matrix", table, matrix=matrix, id=label_column, decimal_mark=mark, notices=notices
     )

@@ -37,7 +37,7 @@ def locate(
     """`named` says that the user chose the columns, which are then never swapped."""
     located, declared = _numbers(contents, position, mark, angles=crs is not None and in_degrees(parse_crs(crs)))
     points, planar = located.points, position.kind == "planar"
-    located.faults["the position cannot be read"] = ~(abs(points) <= LARGEST).all(axis=1)
+    located.faults["the position cannot be read"] = np.asarray(~(abs(points) <= LARGEST).all(axis=1))
     usable = points[~located.faults["the position cannot be read"]]
     if geographic is False and crs is None:
         return located
@@ -69,7 +69,8 @@ def locate(
     if system is not None:
         located.faults.setdefault("the position is exactly 0,0, which stands for unknown", (points == 0).all(axis=1))
         located.points = to_lon_lat(points, system)
-        located.faults["the position is outside the CRS"] = ~(abs(located.points) <= [180, 90]).all(axis=1)
+        lon, lat = located.points.T
+        located.faults["the position is outside the CRS"] = ~(abs(lon) <= 180) | ~(abs(lat) <= 90)
     located.crs = "WGS 84" if system is None else system.name
     return located
 
