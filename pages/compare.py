@@ -1,0 +1,21 @@
+"""Compare: algorithms and solvers side by side on the current problem."""
+
+import streamlit as st
+
+from emsp_core import InputError
+from emsp_ui import compare_page, state
+from emsp_ui.text import escape
+
+st.header("Compare algorithms", anchor=False)
+try:
+    problem = state.current().problem()
+except InputError as error:
+    st.error(escape(error))
+    st.page_link("pages/explore.py", label="Mend the rules in Explore", icon=":material/tune:")
+    st.stop()
+
+with st.container(horizontal=True, vertical_alignment="center"):
+    st.markdown(compare_page.describe(problem), width="stretch")
+    st.page_link("pages/explore.py", label="Change in Explore", icon=":material/tune:")
+compare_page.controls(problem)
+compare_page.results(problem)
