@@ -46,7 +46,6 @@ def with_alternatives(result: Result, n: int, differ: int, method: engine.Method
     """The result with its alternatives, and a warning that says why if there are fewer than `n`."""
     problem, found, rows, bound = result.problem, [result], list(result.problem.constraints), math.inf
     sites = f"{differ:,} site{'s' * (differ > 1)}"
-    scope = f"An alternative: its status and bound cover only selections that differ by {sites} from each earlier one."
     while result.selected and len(found) <= n:
         rows.append(_differs_from(found[-1], differ))
         # Half of what is left, so that a hard proof cannot starve the alternatives after it.
@@ -58,7 +57,7 @@ def with_alternatives(result: Result, n: int, differ: int, method: engine.Method
             result = replace(result, warnings=(*result.warnings, warning))
             break
         bound = math.inf if other.bound is None else other.bound  # the next one has all these rules and one more
-        other = replace(other, problem=problem, warnings=(*other.warnings, scope))
+        other = replace(other, problem=problem)
         if result.separation_ceiling not in (None, problem.separation):  # the separation itself is not proved
             other = replace(other, status="feasible", separation_ceiling=result.separation_ceiling)
         found.append(other)

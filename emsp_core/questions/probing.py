@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,11 +14,15 @@ from emsp_core.questions.options import part_of
 from emsp_core.questions.packing import pack
 from emsp_core.questions.scatter import farthest_first, sample
 from emsp_core.result import Result, Step
-from emsp_core.rules import allowed_and_required, reach, side_rows
+from emsp_core.rules import allowed_and_required, full_program, reach, side_rows
+from emsp_core.search import Search
 from emsp_core.solvers import make_solver
+from emsp_core.solvers.program import Outcome
 
 Starts = Sequence[Iterable[str]]
 
+FEW_SITES = 60
+"""Up to this many, one program with every rule spelled out and no objective is the quickest way to any selection."""
 _LOOK = 5.0  # seconds for the packing, when it answers only a part of the question
 _MOST_COUNT = 1000  # farthest-first takes a pass over the sites for each one chosen
 
@@ -39,11 +44,27 @@ def best(
 
 def find(problem: Problem, solver: str | None, clock: Clock, starts: Starts = ()) -> Result:
     """Any selection: the status is feasible, infeasible or unknown."""
+    if len(problem.sites) <= FEW_SITES and (found := _in_one_program(problem, solver, clock, starts)):
+        return found
     whole = problem.separation_rule == "pairwise" and not len(side_rows(problem))
     impossible, starts = _screen(problem, solver, clock if whole else part_of(clock, 0.5, _LOOK), starts)
     if impossible:
         return Result(problem, "infeasible", "auto", make_solver(solver).name, clock.elapsed)
     return engine.find_any(problem, solver, clock, starts)
+
+
+def _in_one_program(problem: Problem, solver: str | None, clock: Clock, starts: Starts) -> Result | None:
+    """None if the solver's point does not pass the check, as a limit within its tolerance can cause."""
+    search = Search(problem, make_solver(solver), clock, math.inf)
+    with suppress(Stopped):
+        if not any(search.offer(problem.sites.find(start)) for start in starts):
+            solution = search.solver.solve(full_program(problem, clock), clock)
+            if solution.outcome is Outcome.INFEASIBLE:
+                search.tighten(-math.inf)
+            elif solution.values is not None and not search.offer_point(solution.values):
+                return None
+    result = search.result("auto")
+    return replace(result, status="feasible") if result.selected else result
 
 
 def _screen(

@@ -125,14 +125,15 @@ class _Room:
     def __init__(self, problem: Problem, sites: Indices, variables: Mapping[str, float]) -> None:
         rows = side_rows(problem)
         held = rows.matrix[:, len(problem.sites) :] @ np.array([variables[v.name] for v in problem.variables], float)
-        self._matrix = rows.matrix[:, sites].tocoo()
+        self._matrix = rows.matrix[:, sites]
+        self._rows = np.repeat(np.arange(len(rows)), np.diff(self._matrix.indptr))
         self._lower, self._upper = rows.lower - held - 1e-9, rows.upper - held + 1e-9
 
     def after(self, chosen: Mask) -> tuple[bool, Mask]:
         """Whether these sites keep every row, and which single additions would."""
         if not len(self._lower):
             return True, np.ones(len(chosen), bool)
-        row, totals = self._matrix.row, self._matrix @ chosen.astype(float)
+        row, totals = self._rows, self._matrix @ chosen.astype(float)
         broken, added = (totals < self._lower) | (totals > self._upper), totals[row] + self._matrix.data
         change = ((added < self._lower[row]) | (added > self._upper[row])).astype(int) - broken[row]
-        return not broken.any(), np.bincount(self._matrix.col, change, len(chosen)) + broken.sum() == 0
+        return not broken.any(), np.bincount(self._matrix.indices, change, len(chosen)) + broken.sum() == 0
