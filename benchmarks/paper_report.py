@@ -98,7 +98,7 @@ def _beside(runs: pd.DataFrame, paper: Published, cell: Any) -> pd.DataFrame:
             if (test_set, group) in paper:
                 rows.append(heading | {"Solver": "*CPLEX, paper*"} | paper[test_set, group])
     table = pd.DataFrame(rows)
-    return table[["Set", "Sites or δ", "Solver", "Instances", *(str(s) for s in SETUPS if str(s) in table)]]
+    return table[["Set", "Sites or δ", "Solver", "Instances", *(str(s) for s in SETUPS if str(s) in set(runs.setup))]]
 
 
 def _mean_seconds(runs: pd.DataFrame) -> str:

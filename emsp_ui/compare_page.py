@@ -1,6 +1,9 @@
 """The Compare page's controls and results."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from decimal import ROUND_CEILING
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -108,14 +111,14 @@ def results(problem: Problem) -> None:
 
 
 def _shown(figures: pd.DataFrame) -> pd.DataFrame:
-    formats = {"Seconds": "{:.2f}".format, "Best found": _digits, "Ceiling": _digits}
+    formats: dict[str, Callable[[float], str]] = {
+        "Seconds": "{:.2f}".format,
+        "Best found": partial(wording.number, digits=7),
+        "Ceiling": partial(wording.number, digits=7, rounding=ROUND_CEILING),
+    }
     shown = figures.set_index("Run").astype(object)
     for column in shown.columns[1:]:
         shown[column] = [
             "–" if pd.isna(value) else formats.get(column, "{:,}".format)(value) for value in shown[column]
         ]
     return shown
-
-
-def _digits(value: float) -> str:
-    return wording.number(value, 7)

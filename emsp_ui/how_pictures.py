@@ -69,6 +69,6 @@ def _text(point: Sequence[float], words: str, colour: str, anchor: str = "start"
 
 def _svg(parts: list[str]) -> str:
     return (
-        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {_WIDE} {_HIGH}" font-family="sans-serif" font-size="14">'
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {_WIDE} {_HIGH}" style="font:14px sans-serif">'
         f'<rect width="{_WIDE}" height="{_HIGH}" rx="8" fill="{_GREY}" opacity="0.1"/>{"".join(parts)}</svg>'
     )

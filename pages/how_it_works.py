@@ -76,9 +76,9 @@ with st.container(horizontal_alignment="center"), st.container(width=880):
 | **Proved best** | No choice that keeps your rules beats this one by more than one part in a million. |
 | **Within 0.02% of the best** | The solve stopped early. This choice keeps every rule, and none beats it by more. |
 | **No selection keeps these rules** | That is proved too. The app names the rules that clash, and a value that works. |
-| **Stopped before finding a selection** | Time ran out, and nothing is known yet. Allow more. |
+| **Stopped before finding a selection** | Time ran out before any choice was found. Allow more time. |
 
-Every choice that you see has been checked against your own data, rule by rule, apart from the solver.
+Every choice that you see has been checked against your own data, rule by rule, without relying on the solver.
 """
     )
     with st.expander("The mathematics"):
