@@ -6,7 +6,7 @@ from emsp_ui import frame
 
 PAGES = [
     st.Page("pages/explore.py", title="Explore", icon=":material/explore:", default=True),
-    # Thresholds, Compare, Data, How it works
+    st.Page("pages/thresholds.py", title="Thresholds", icon=":material/show_chart:"),
     st.Page("pages/compare.py", title="Compare", icon=":material/timer:"),
     st.Page("pages/data.py", title="Data", icon=":material/table:"),
     st.Page("pages/how_it_works.py", title="How it works", icon=":material/school:"),

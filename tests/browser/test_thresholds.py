@@ -1,0 +1,100 @@
+import re
+
+from playwright.sync_api import expect
+
+from tests.browser.harness import eventually, pixels_of
+
+ORANGE, GREEN = (232, 89, 12), (18, 160, 110)
+
+
+def run_sweep(page, *, to, steps, start=None):
+    for label, value in ((r"^From", start), (r"^To", to), (r"^Steps", steps)):
+        if value is not None:
+            box = page.get_by_role("spinbutton", name=re.compile(label))
+            box.fill(str(value))
+            box.press("Enter")
+    expect(page.get_by_text(f"{steps} solves of at most")).to_be_visible()
+    page.get_by_role("button", name="Run sweep").click()
+
+
+def point(page, label):
+    return page.locator(
+        f'[data-testid="stVegaLiteChart"] [aria-roledescription="point"][aria-label*=": {label};"]'
+    ).first
+
+
+def show(page, view):
+    page.get_by_role("radio", name=view).click()
+
+
+def maps_of(page):
+    return page.get_by_test_id("stDeckGlJsonChart")
+
+
+def test_a_sweep_draws_a_curve_whose_points_can_be_opened_and_compared(visit, screenshot):
+    page = visit("thresholds")
+    expect(page.get_by_role("button", name="Draw the curve")).to_be_visible()
+    run_sweep(page, to=150, steps=4)
+    expect(page.get_by_text("Thresholds to show")).to_be_visible()
+    point(page, "50 km").click()
+    expect(page.get_by_text("0.95% less spread than at 0 km").first).to_be_visible()
+    expect(page.locator(".st-key-thresholds-point").get_by_role("combobox")).to_have_value("50 km")
+    eventually(lambda: len(pixels_of(maps_of(page).first, ORANGE)))
+    screenshot(page, "thresholds")
+
+    expect(maps_of(page)).to_have_count(4)
+    eventually(lambda: len(pixels_of(maps_of(page).last, ORANGE)))
+    screenshot(page, "thresholds-side-by-side")
+
+    show(page, "Compare two")
+    summary = page.get_by_text(re.compile(r"\d+ kept, \d+ dropped, \d+ added"))
+    kept, dropped, added = map(int, re.findall(r"\d+", summary.inner_text())[:3])
+    assert kept + dropped == kept + added == 50
+    expect(maps_of(page)).to_have_count(2)
+    eventually(lambda: len(pixels_of(maps_of(page).last, GREEN)))
+    screenshot(page, "thresholds-compare")
+
+    show(page, "Always chosen")
+    always = page.get_by_text(re.compile(r"\d+ sites are chosen at every separation"))
+    assert 0 < int(always.inner_text().split()[0]) <= kept
+    eventually(lambda: len(pixels_of(maps_of(page).last, ORANGE)))
+    screenshot(page, "thresholds-always")
+
+    show(page, "Table")
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Report with this sweep").click()
+    assert "150 km" in download.value.path().read_text(encoding="utf-8")
+
+
+def test_an_impossible_point_is_marked_and_explained(visit, screenshot):
+    page = visit("thresholds", theme="dark")
+    run_sweep(page, to=2000, steps=3)
+    expect(page.get_by_text("Thresholds to show")).to_be_visible()
+    expect(page.get_by_test_id("stVegaLiteChart").get_by_text("Impossible", exact=True)).to_be_visible()
+    point(page, "2,000 km").click()
+    expect(page.get_by_text(re.compile("cannot all be kept.*2,000 km"))).to_be_visible()
+    screenshot(page, "thresholds-impossible-dark")
+
+
+def test_the_count_can_be_swept_and_a_point_opened_in_explore(visit):
+    page = visit("thresholds")
+    show(page, "Budget")
+    expect(page.get_by_text("no budget to vary")).to_be_visible()
+    show(page, "Count")
+    expect(page.get_by_text("What do more sites bring?")).to_be_visible()
+    run_sweep(page, start=3, to=7, steps=3)
+    expect(page.get_by_text("Thresholds to show")).to_be_visible()
+    point(page, "5").click()
+    expect(page.locator(".st-key-thresholds-point").get_by_role("combobox")).to_have_value("5")
+    page.get_by_role("button", name="Open in Explore").click()
+    expect(page).to_have_url(re.compile("count=5"))
+
+
+def test_stop_keeps_the_points_so_far(visit, screenshot):
+    page = visit("thresholds", theme="dark")
+    run_sweep(page, to=390, steps=40)
+    expect(point(page, "20 km")).to_be_visible()
+    screenshot(page, "thresholds-filling-dark")
+    page.get_by_role("button", name="Stop").last.click()
+    expect(page.get_by_text(re.compile(r"Stopped after \d+ of 40 points"))).to_be_visible()
+    expect(point(page, "10 km")).to_be_visible()
