@@ -74,7 +74,7 @@ def _gap_spec(several: bool) -> dict[str, Any]:
 
 
 def _axis(title: str, number_format: str) -> dict[str, Any]:
-    return {"title": title, "format": number_format, "tickCount": 4, "minExtent": 48, "titlePadding": 4}
+    return {"title": title, "format": number_format, "tickCount": 4, "minExtent": 58, "titlePadding": 4}
 
 
 def _steps_spec(encoding: dict[str, Any], time_title: str | None) -> dict[str, Any]:

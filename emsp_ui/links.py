@@ -12,12 +12,18 @@ Link = dict[str, list[str]]
 _LONGEST = 6000  # characters; proxies refuse much longer addresses
 
 
+def _whole(text: str) -> int:
+    if len(text) > 9:
+        raise ValueError(text)
+    return int(text)
+
+
 def _amount(text: str) -> float | str:
     return text if text == "max" or text.endswith("%") else float(text)
 
 
 _RULES: dict[str, Callable[[str], Any]] = {
-    **dict.fromkeys(("count", "min_count", "max_count", "min_per_group", "max_per_group"), int),
+    **dict.fromkeys(("count", "min_count", "max_count", "min_per_group", "max_per_group"), _whole),
     **dict.fromkeys(("separation", "max_capacity", "min_capacity", "budget"), _amount),
     **dict.fromkeys(("separation_rule", "distance", "capacity", "cost", "unit_cost", "group"), str),
 }
@@ -62,14 +68,16 @@ def _parsed(link: Mapping[str, Sequence[str]], readers: Mapping[str, Callable[[s
         try:
             values[name] = readers[name](link[name][-1])
         except ValueError:
-            raise InputError(f"Its {name.replace('_', ' ')} must be a number, not {link[name][-1][:40]!r}.") from None
+            raise InputError(
+                f"Its {name.replace('_', ' ')} is not a number that it can use: {link[name][-1][:40]!r}."
+            ) from None
     return values
 
 
 def _quota(text: str) -> tuple[str, tuple[int | None, int | None]]:
     group, _, limits = text.rpartition("=")
     try:
-        least, most = (int(limit) if limit else None for limit in limits.split(".."))
+        least, most = (_whole(limit) if limit else None for limit in limits.split(".."))
     except ValueError:
         raise InputError(f"A quota must look like NSW=2..10, not {text[:40]!r}.") from None
     return group, (least, most)

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -54,7 +55,7 @@ class Layout:
                 west, east = longitudes[gaps.argmax()], longitudes[gaps.argmax() - 1] + 360
         return float(west), float(south), float(east), float(north)
 
-    def view(self, width: int, height: int) -> dict[str, object]:
+    def view(self, width: int, height: int) -> dict[str, Any]:
         """The deck.gl view state that shows every site in this many pixels."""
         west, south, east, north = self.bounds
         if not self.geographic:
@@ -65,8 +66,12 @@ class Layout:
         return {
             "longitude": ((west + east) / 2 + 180) % 360 - 180,
             "latitude": math.degrees(math.atan(math.sinh((low + high) / 2))),
-            "zoom": min(math.log2(0.9 * min(across, up) / 512), 15),
+            "zoom": min(math.log2(0.93 * min(across, up) / 512), 15),
         }
+
+    def pixels_per_unit(self, width: int, height: int) -> float:
+        """The size on screen of one drawing unit from west to east, in the view that shows every site."""
+        return float(2 ** self.view(width, height)["zoom"] * (512 / 360 if self.geographic else 1))
 
     def discs(self, sites: Indices, radius: float, on_sphere: bool, corners: int = 32) -> Floats:
         """A ring of points around each site. A ring across the 180th meridian stays in one piece."""

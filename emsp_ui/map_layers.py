@@ -65,8 +65,10 @@ def candidates(sites: Sites, layer_id: str) -> pdk.Layer:
     shown = layout_of(sites).shown
     if sites not in _candidates:
         _candidates[sites] = _json(_rows(sites, shown))
-    few = len(shown) <= 600
-    return _dots(layer_id, _url(_candidates[sites], f"candidates-{id(sites)}"), 3 if few else 1.8, (*GREY, 150))
+    data, radius = _url(_candidates[sites], f"candidates-{id(sites)}"), 4 if len(shown) <= 600 else 2.6
+    # A clear edge makes a speck large enough to click.
+    edge = {"stroked": True, "get_line_color": [*GREY, 0], "get_line_width": 2}
+    return _dots(layer_id, data, radius, (*GREY, 135), **edge)
 
 
 def markers(
@@ -91,8 +93,7 @@ def markers(
         (*colour, 0 if hollow else 255),
         stroked=True,
         get_line_color=list(colour) if hollow else [255, 255, 255],
-        get_line_width=2 if hollow else 1,
-        line_width_units="'pixels'",
+        get_line_width=2 if hollow else 0.8,
         pickable=pickable,
     )
 
@@ -108,8 +109,8 @@ def discs(rings: Floats) -> pdk.Layer:
         _inline_or_url([{"ring": ring} for ring in rings.round(5).tolist()]),
         id="discs",
         get_polygon="ring",
-        get_fill_color=[*ORANGE, 45],
-        get_line_color=[*ORANGE, 140],
+        get_fill_color=[*ORANGE, 60],
+        get_line_color=[*ORANGE, 210],
         line_width_min_pixels=1,
         line_width_max_pixels=1,
         pickable=False,
@@ -130,7 +131,8 @@ def paths(layer_id: str, lines: list[Any], colour: tuple[int, ...], width: float
 
 
 def _dots(layer_id: str, data: Any, radius: float | str, fill: tuple[int, ...], **more: Any) -> pdk.Layer:
-    style = {"get_radius": radius, "radius_units": "'pixels'", "get_fill_color": list(fill), "pickable": True}
+    style = {"get_radius": radius, "get_fill_color": list(fill), "pickable": True}
+    style |= {"radius_units": "'pixels'", "line_width_units": "'pixels'"}
     return pdk.Layer("ScatterplotLayer", data, id=layer_id, get_position="at", **(style | more))
 
 

@@ -104,14 +104,18 @@ def show_result(
     drawing = _Drawing(sites, f"-{state.page_state(_Clicks).count}" if on_click else "")
     on_sphere = sites.geographic and problem.distance != "euclidean"
     discs = _discs(result, on_sphere)
-    drawing.layers += discs
+    if discs is not None:
+        drawing.layers.append(map_layers.discs(discs))
     if result.closest_ids:
         pair = sites.find(result.closest_ids)
         line = layout_of(sites).line(pair[0], pair[1], on_sphere).round(5).tolist()
         drawing.layers.append(map_layers.paths("closest-line", [line], BLUE, 3))
         drawing.layers.append(map_layers.markers("closest", sites, pair, BLUE, 9, "", hollow=True, pickable=False))
 
-    radius = 3.0 if len(chosen) > 200 or size[1] < 300 else 4.5
+    radius = 3.5 if len(chosen) > 200 or size[1] < 300 else 5.0
+    if discs is not None:  # a smaller marker lets a small disc show
+        disc = float(np.median(np.ptp(discs[:, :, 0], axis=1))) / 2 * layout_of(sites).pixels_per_unit(*size)
+        radius = min(radius, max(0.65 * disc, 3.5)) if disc > 4 else radius
     meaning, amounts = _amounts(result, chosen)
     if amounts is None:
         drawing.mark(Marks("Chosen", result.selected, radius=radius))
@@ -119,8 +123,8 @@ def show_result(
         radii = radius * (0.6 + 1.5 * np.sqrt(amounts / (amounts.max(initial=0) or 1)))
         notes = [f"Chosen · {meaning} {amount:,.10g}" for amount in amounts]
         drawing.mark(Marks(f"Chosen, sized by {meaning}", result.selected), radii, notes)
-    if discs:
-        drawing.legend.append(("disc", ORANGE, f"{problem.separation:,.4g} {result.unit} across: none overlap"))
+    if discs is not None:
+        drawing.legend.append(("disc", ORANGE, "Half the separation: discs never overlap"))
     if result.closest_ids:
         drawing.legend.append(("pair", BLUE, "Closest pair"))
     _mark_fixed(drawing, problem)
@@ -129,14 +133,14 @@ def show_result(
     _show(drawing, key, size, legend, on_click)
 
 
-def _discs(result: Result, on_sphere: bool) -> list[pdk.Layer]:
+def _discs(result: Result, on_sphere: bool) -> Floats | None:
     """Discs of half the separation. They are left out where the picture does not show true distances."""
     problem, sites = result.problem, result.problem.sites
     measured = sites.matrix is None or problem.distance is not None
     true_to_scale = measured and sites.coordinates is not None and sites.coordinates.shape[1] <= 2
     if not true_to_scale or problem.separation in ("max", 0) or not 0 < len(result.selected) <= _MOST_DISCS:
-        return []
-    return [map_layers.discs(layout_of(sites).discs(result.indices, float(problem.separation) / 2, on_sphere))]
+        return None
+    return layout_of(sites).discs(result.indices, float(problem.separation) / 2, on_sphere)
 
 
 def _amounts(result: Result, chosen: Indices) -> tuple[str, Floats | None]:

@@ -25,7 +25,7 @@ WORKER_LOST = (
 STOP_GRACE = 0.8
 """Seconds that a job has to return after a stop, before its process is killed."""
 _ABSENCE = 2.0  # a tab that reconnects within this many seconds keeps its jobs
-_CACHE_ENTRIES, _CACHE_BYTES = 100, 500_000_000
+CACHE_ENTRIES, _CACHE_BYTES = 100, 500_000_000
 _BYTES_PER_SITE = 200  # a rough figure for what a cached result keeps alive
 
 
@@ -183,7 +183,7 @@ class Pool:
             size += _BYTES_PER_SITE * len(sites) + (0 if sites.matrix is None else sites.matrix.nbytes)
         self._cache[job.key] = (value, job.updates, size)
         while len(self._cache) > 1 and (
-            len(self._cache) > _CACHE_ENTRIES or sum(entry[2] for entry in self._cache.values()) > _CACHE_BYTES
+            len(self._cache) > CACHE_ENTRIES or sum(entry[2] for entry in self._cache.values()) > _CACHE_BYTES
         ):
             self._cache.popitem(last=False)
 

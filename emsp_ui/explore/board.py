@@ -33,6 +33,8 @@ def draw(now: Outcome, size: tuple[int, int]) -> None:
             maps.show_result(shown, key="explore", marks=site_card.marks(asked), size=size, on_click=pick)
         with right, st.container(gap="xsmall"):
             headline.usage(shown)
+            if shown.status == "infeasible":
+                headline.way_out(shown)
             if explore.picked_id is not None:
                 site_card.draw(now, explore.picked_id, asked)
             elif now.improvements:

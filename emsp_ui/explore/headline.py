@@ -1,6 +1,7 @@
 """The answer in plain words, above the map."""
 
 from dataclasses import replace
+from typing import Any
 
 import streamlit as st
 
@@ -46,14 +47,7 @@ def notices(now: Outcome, opening: list[str]) -> None:
         st.error(escape(now.error), icon=":material/error:")
         if now.job:
             st.button("Try again", on_click=widgets.then_rerun_page(jobs.forget), args=(outcome.SLOT,))
-    elif result.status == "infeasible":
-        st.warning(escape(result.explanation or "The rules cannot all be kept. Loosen one."), icon=":material/rule:")
-        with st.container(horizontal=True):
-            for place, fix in enumerate(result.fixes):
-                apply = widgets.then_rerun_page(state.current().change)
-                kind = "secondary" if place else "primary"
-                st.button(escape(fix.text), key=f"fix-{place}", on_click=apply, kwargs=dict(fix.changes), type=kind)
-    elif now.job and not now.running and result.status != "optimal":
+    elif now.job and not now.running and result.status in ("feasible", "unknown"):
         with st.container(horizontal=True, vertical_alignment="center"):
             cause = "You stopped the search." if now.job.stopped else "The search reached its time limit."
             st.markdown(
@@ -62,6 +56,15 @@ def notices(now: Outcome, opening: list[str]) -> None:
             st.button("Keep searching", on_click=widgets.then_rerun_page(_keep_searching), args=(now,))
     elif story := site_controls.story():
         st.info(story, icon=":material/lightbulb:")
+
+
+def way_out(result: Result) -> None:
+    """Why there is no answer, and the changes that are verified to give one."""
+    st.warning(escape(result.explanation or "The rules cannot all be kept. Loosen one."))
+    apply = widgets.then_rerun_page(state.current().change)
+    for place, fix in enumerate(result.fixes):
+        looks: dict[str, Any] = {"type": "secondary" if place else "primary", "width": "stretch", "wrap": True}
+        st.button(escape(fix.text), key=f"fix-{place}", on_click=apply, kwargs=dict(fix.changes), **looks)
 
 
 def usage(result: Result) -> None:
@@ -100,8 +103,12 @@ def _subtitle(now: Outcome, shown: Result, replay: str | None) -> str:
         return waiting
     if now.mistake:
         return shown.problem.sites.label
-    if now.running or replay:
-        return f"So far: {wording.verdict(shown).lower()}" if shown.selected else "Looking for a first selection"
+    if shown.selected and (now.running or replay):
+        return f"{'By then' if replay else 'So far'}: {wording.verdict(shown).lower()}"
+    if now.running and now.history and now.history[-1].upper is None:
+        return "No selection keeps these rules. Looking for what would work"
+    if now.running:
+        return f"Looking for {'the largest separation' if now.problem.separation == 'max' else 'a first selection'}"
     rules = wording.rules_in_words(shown.problem)
     if shown.selected:
         rules[0] = f"{len(shown.selected):,} of {wording.counted(shown.sites)}"

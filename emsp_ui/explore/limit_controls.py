@@ -119,7 +119,7 @@ def _set_capacity(column: str | None) -> None:
     session.change(capacity=column, min_capacity=None, max_capacity=None)
     if column is not None:
         limit = "min_capacity" if "count" in session.rules or "budget" in session.rules else "max_capacity"
-        session.change(**{limit: _typical(column)})
+        session.change(**{limit: _typical(column, 0.8)})
 
 
 def _set_cost(column: str | None) -> None:

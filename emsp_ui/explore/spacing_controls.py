@@ -15,6 +15,7 @@ from emsp_ui.settings import usual_count
 
 _EXACT, _RANGE, _FREE = "Exactly", "Range", "Any"
 _HEADROOM = 1.25  # the estimate is low, and the slider should reach the largest separation that works
+_LARGEST_SHOWN = 1e300  # a link can ask for more, which would overflow the slider's range
 _SEPARATION_RULES = {"pairwise": "Between chosen sites", "neighbourhood": "Around every candidate"}
 
 
@@ -29,7 +30,7 @@ class _Estimate:
 def separation() -> None:
     session = state.current()
     asked = session.rules.get("separation", 0.0)
-    value = _reached() if asked == "max" else float(asked)
+    value = _reached() if asked == "max" else min(float(asked), _LARGEST_SHOWN)
     top, step = slider_range(_widest(), value)
     decimals = max(0, -math.floor(math.log10(step)))
     widgets.bound(

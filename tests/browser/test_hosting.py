@@ -1,0 +1,58 @@
+"""One real server and many sessions."""
+
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, suppress
+
+import psutil
+
+from emsp_core import Problem, load_sites, solve, wording
+from tests.browser.harness import eventually
+from tests.browser.tab import Tab
+
+SLOW = "set=pacific-towns&count=300&separation=2&algorithm=repeated-ilp&solver=cbc&gap=0&time_limit=600"
+
+
+def cbcs(server):
+    found = []
+    for child in psutil.Process(server.process.pid).children(recursive=True):
+        with suppress(psutil.Error):
+            found += [child] if "cbc" in child.name() else []
+    return found
+
+
+def test_the_server_and_its_workers_listen_on_loopback_only(server):
+    process = psutil.Process(server.process.pid)
+    sockets = [link for member in [process, *process.children()] for link in member.net_connections()]
+    assert {link.laddr.ip for link in sockets if link.status == psutil.CONN_LISTEN} == {"127.0.0.1"}
+
+
+def test_ten_sessions_dragging_sliders_each_get_their_own_answer(server):
+    def analyst(count):
+        with closing(Tab(server, f"set=pacific-towns&count={count}")) as tab:
+            for separation in (20, 10 * count):
+                tab.slide(separation)
+            tab.wait_for("Proved best")
+            return tab.figures["Average distance"]
+
+    counts, sites = range(5, 15), load_sites("pacific-towns")
+    with ThreadPoolExecutor(10) as threads:
+        shown = list(threads.map(analyst, counts))
+    results = [solve(Problem(sites, count=count, separation=10 * count)) for count in counts]
+    assert shown == [wording.distance(result.average_distance, "km") for result in results]
+    assert len(set(shown)) == 10
+    assert len(psutil.Process(server.process.pid).children()) <= 4
+
+
+def test_closing_the_tabs_ends_their_solves_and_lets_the_queue_move(server):
+    workers = len(psutil.Process(server.process.pid).children())
+    busy = [Tab(server, SLOW) for _ in range(workers)]
+    try:
+        eventually(lambda: len(cbcs(server)) == workers)
+        waiting = Tab(server, "set=pacific-towns&count=21")
+        assert waiting.headline == "In the queue"
+    finally:
+        for tab in busy:
+            tab.close()
+    with closing(waiting):
+        waiting.wait_for("Proved best")
+    eventually(lambda: not cbcs(server))
