@@ -8,6 +8,7 @@ from typing import IO, Any
 from emsp_core import scenario
 from emsp_core.datasets import DATASETS
 from emsp_core.errors import InputError
+from emsp_core.limits import check_unpacked_size
 from emsp_core.problem import Problem
 from emsp_core.readers import load_sites
 from emsp_core.scenario import Scenario
@@ -83,6 +84,9 @@ def _content(source: Any, size: int | None = None) -> bytes:
         raise InputError(f"A scenario comes from a path, bytes or an open file, not from {type(source).__name__}.")
     try:
         with Path(source).expanduser().open("rb") as file:
+            check_unpacked_size(size or os.fstat(file.fileno()).st_size)
             return file.read(size)
+    except InputError:
+        raise
     except (OSError, ValueError, RuntimeError) as error:
         raise InputError(f"Cannot read {source}: {getattr(error, 'strerror', error)}. Check the path.") from None

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from emsp_core.errors import InputError
+from emsp_core.limits import check_unpacked_size
 from emsp_core.problem import Problem
 from emsp_core.result import Result
 from emsp_core.scenario import stored_results, stored_rules, stored_sites
@@ -51,7 +52,7 @@ def is_scenario(data: bytes) -> bool:
 
 def dumps(scenario: Scenario) -> bytes:
     problem, result = scenario.problem, scenario.result
-    # A result for other sites or rules would reopen as a proof about these.
+    # A result for other sites or rules would reopen as a proof about these. A sweep may be left from earlier rules.
     answers = [other for other in scenario.sweep if _same_but_swept(other.problem, problem)]
     if result is not None and not _answers(result, problem):
         raise InputError("The result is not for this scenario's sites and rules. Solve it again, or leave it out.")
@@ -69,6 +70,7 @@ def dumps(scenario: Scenario) -> bytes:
 
 def loads(data: bytes) -> Scenario:
     """Raises `InputError` for anything that is not a whole scenario."""
+    check_unpacked_size(len(data))
     document, intact = _parse(data)
     problem = Problem(stored_sites.read(document["sites"]), **stored_rules.read(document["rules"]))
     given = {name: document["options"][name] for name, _ in document["options"].items() if name in _OPTIONS}

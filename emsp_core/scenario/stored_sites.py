@@ -13,6 +13,7 @@ from pandas.api import types
 
 from emsp_core.arrays import Floats
 from emsp_core.datasets import DATASETS, load_dataset
+from emsp_core.limits import check_matrix_rows, check_table_shape
 from emsp_core.scenario.fields import Field
 from emsp_core.site_columns import distinct_names
 from emsp_core.sites import Sites
@@ -50,6 +51,7 @@ def read(field: Field) -> Sites:
     if not ids or len(set(ids)) < len(ids):
         field["ids"].refuse("a list of different ids")
     n, geographic = len(ids), field["geographic"].flag()
+    check_table_shape(n, len(field["columns"].each()))
     coordinates = field["coordinates"].optional(lambda axes: _read_coordinates(axes, n, geographic))
     matrix = field["matrix"].optional(lambda rows: _read_matrix(rows, n))
     if coordinates is None and (matrix is None or geographic):
@@ -117,6 +119,7 @@ def _read_coordinates(field: Field, n: int, geographic: bool) -> Floats:
 
 
 def _read_matrix(field: Field, n: int) -> Floats:
+    check_matrix_rows(n)
     # Every row is checked before the square is made, so that a short file cannot ask for a huge one.
     rows = [row.numbers(index) for index, row in enumerate(field.each())]
     if len(rows) != n or not all(((row >= 0) & (row <= _LARGEST)).all() for row in rows):

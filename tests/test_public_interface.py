@@ -1,0 +1,140 @@
+"""What docs/compatibility.md promises. Add to these lists when the interface grows; never change or remove an entry."""
+
+import ast
+import inspect
+from dataclasses import fields
+from pathlib import Path
+
+import pytest
+
+import emsp_core
+from emsp_core import Problem, solve, why_not
+from emsp_core.cli.options import make_parser
+from emsp_core.result import Fix, Step
+from tests.samples import towns
+
+ROOT = Path(__file__).parents[1]
+METHOD = "algorithm='auto' solver=None lp_tangents=None gap=1e-06 time_limit=None stop=None"
+MORE = "alternatives=0 differ=1 explain=True"
+# Parameters before the star keep their order too.
+SIGNATURES = {
+    "load_sites": "source * lat=None lon=None id=None name=None crs=None sheet=None layer=None coordinates=None "
+    "geographic=None matrix=None",
+    "load_problem": "source * **options",
+    "load_scenario": "source *",
+    "Problem": "sites * count=None min_count=None max_count=None separation=0.0 separation_rule='pairwise' "
+    "distance=None capacity=None max_capacity=None min_capacity=None cost=None budget=None unit_cost=None include=() "
+    "exclude=() group=None min_per_group=None max_per_group=None quotas=<factory> constraints=() variables=()",
+    "Constraint": "weights=None at_least=-inf at_most=inf variables=<factory> name='custom_constraint' *",
+    "Variable": "name lower=0.0 upper=inf integer=False *",
+    "solve": f"problem * {METHOD} {MORE} on_progress=None start=None",
+    "sweep": f"problem * {METHOD} {MORE} separations=None counts=None budgets=None workers=1 scheduler=None "
+    "on_result=None",
+    "why_not": f"result site_id * {METHOD}",
+    "save": "result path * sweep=() options=None",
+}
+ATTRIBUTES = {
+    "Sites": "ids names table coordinates geographic matrix label credit warnings find take",
+    "Result": "problem status objective bound gap selected indices closest_pair closest_ids average_distance unit "
+    "sites algorithm solver seconds history iterations integer_cuts lp_cuts warnings explanation fixes throughput "
+    "variables alternatives separation_ceiling reopened is_alternative to_dict to_geodataframe",
+    "Scenario": "problem result options sweep warnings",
+}
+ERRORS = {"EmspError": Exception, "InputError": ValueError, "SolverError": RuntimeError}
+SHARED_FLAGS = (
+    "count min-count max-count separation separation-rule distance capacity max-capacity min-capacity cost budget "
+    "unit-cost include exclude group min-per-group max-per-group quota alternatives differ algorithm lp-tangents "
+    "solver gap time-limit lat lon id name crs sheet layer coordinates out json help"
+)
+FLAGS = {
+    "solve": f"{SHARED_FLAGS} why-not",
+    "sweep": f"{SHARED_FLAGS} separations counts budgets workers scheduler",
+    "datasets": "json help",
+    "app": "host port help",
+}
+# A module may import from its own line and the lines above it.
+LAYERS = [
+    "sites",
+    "readers datasets generate",
+    "problem constraints",
+    "result verify wording",
+    "solvers rules search auto algorithms engine",
+    "questions solving batch",
+    "scenario exports loading",
+    "cli",
+]
+
+
+def attributes(kind):
+    return {*dir(kind), *(field.name for field in fields(kind))}
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert node.level == 0, f"{path} has a relative import, which this test cannot follow."
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def test_the_exported_names_are_exactly_the_promised_ones():
+    assert set(emsp_core.__all__) == {*SIGNATURES, *ATTRIBUTES, *ERRORS}
+
+
+@pytest.mark.parametrize("name", SIGNATURES)
+def test_parameters_keep_their_names_defaults_and_order(name):
+    parameters = inspect.signature(getattr(emsp_core, name)).parameters.values()
+    actual = {str(one.replace(annotation=one.empty)).replace(" ", "_"): one for one in parameters}
+    ordered, named = (part.split() for part in SIGNATURES[name].split("*", 1))
+    assert [text for text, one in actual.items() if one.kind == one.POSITIONAL_OR_KEYWORD][: len(ordered)] == ordered
+    assert set(named) <= set(actual)
+    assert all("=" in text for text in set(actual) - {*ordered, *named}), "A new parameter needs a default."
+
+
+@pytest.mark.parametrize("name", ATTRIBUTES)
+def test_attributes_stay(name):
+    assert set(ATTRIBUTES[name].split()) <= attributes(getattr(emsp_core, name))
+
+
+def test_the_values_inside_results_keep_their_attributes():
+    answer = why_not(solve(Problem(towns(), count=2)), "0500")
+    assert {"result", "loss_percent", "displaced", "added"} <= attributes(answer)
+    assert {"seconds", "lower", "upper", "cuts", "selected"} <= attributes(Step)
+    assert {"text", "changes"} <= attributes(Fix)
+
+
+@pytest.mark.parametrize("name", ERRORS)
+def test_errors_keep_their_base_classes(name):
+    assert {emsp_core.EmspError, ERRORS[name]} <= set(getattr(emsp_core, name).__mro__)
+
+
+@pytest.mark.parametrize("command", FLAGS)
+def test_the_command_line_has_exactly_the_promised_options(command):
+    parser = make_parser()._subparsers._group_actions[0].choices[command]
+    assert set(parser._option_string_actions) == {"-h", *(f"--{flag}" for flag in FLAGS[command].split())}
+
+
+def test_every_public_name_and_option_is_in_the_manual():
+    library, command_line = ((ROOT / "docs" / page).read_text("utf-8") for page in ("library.md", "command-line.md"))
+    names = [*emsp_core.__all__, *" ".join(ATTRIBUTES.values()).split()]
+    assert [name for name in names if f"`{name}" not in library] == []
+    assert [flag for flag in " ".join(FLAGS.values()).split() if f"--{flag}" not in command_line] == []
+
+
+def test_the_library_never_imports_the_app():
+    used = {name.split(".")[0] for path in (ROOT / "emsp_core").rglob("*.py") for name in imports(path)}
+    assert "numpy" in used
+    assert used.isdisjoint({"streamlit", "emsp_ui", "pydeck", "pages", "app"})
+
+
+def test_imports_run_one_way():
+    layer = {module: depth for depth, line in enumerate(LAYERS) for module in line.split()}
+    seen, upward = set(), []
+    for path in (ROOT / "emsp_core").rglob("*.py"):
+        seen.add(module := path.relative_to(ROOT / "emsp_core").parts[0].removesuffix(".py"))
+        used = {name.split(".")[1] for name in imports(path) if name.startswith("emsp_core.")}
+        if module in layer:
+            upward += [(path.name, other) for other in used if layer.get(other, 0) > layer[module]]
+    assert set(layer) <= seen
+    assert upward == []
