@@ -9,6 +9,8 @@ MAX_MATRIX_ROWS = 10_000
 MAX_COLUMNS = 2_000
 MAX_CELLS = 100_000_000
 """Parquet and Excel store a blank or repeated cell in almost no space, so a small file can stand for a vast table."""
+MAX_ELEMENTS = 20_000_000
+"""An element of JSON or XML takes three bytes in a file and a hundred in memory."""
 
 
 def check_upload_size(size: int) -> None:
@@ -46,4 +48,12 @@ def check_table_shape(rows: int, columns: int) -> None:
         raise InputError(
             f"A table of {rows:,} rows and {columns:,} columns is over the limit of {MAX_COLUMNS:,} columns "
             f"or {MAX_CELLS:,} cells. Remove columns that you do not need."
+        )
+
+
+def check_markup(elements: int) -> None:
+    if elements > MAX_ELEMENTS:
+        raise InputError(
+            f"The file is over the limit of {MAX_ELEMENTS:,} JSON or XML elements. "
+            "Simplify its shapes, or save it as a GeoPackage."
         )

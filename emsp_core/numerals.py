@@ -42,7 +42,7 @@ class Numbers(NamedTuple):
     ambiguous: Mask
     """Cells such as "1,234" that nothing settles."""
     assumed: Mask
-    """Cells such as "1,234" that only the file's decimal mark settled."""
+    """Cells such as "1,234" that nothing in their own column settled."""
 
 
 def plain_text(text: str) -> str:
@@ -68,7 +68,9 @@ def readings(cell: Any) -> dict[str, float]:
         if before.strip("-+") and after:
             return {}
         text = before + after
-    text = re.sub(r"(?<=\d)[.,]-$", "", text)
+    text = re.sub(r"(?<=\d)[.,]-$", "", text)  # "50,-" is a round price, but "50-" is negative
+    if text.endswith("-"):
+        text = "-" + text[:-1]
     found = {}
     for mark, style in _STYLES.items():
         if style.fullmatch(text) and re.match(r"[-+]?[.,]?\d", text):
@@ -123,7 +125,7 @@ def _settle(cell: Any, options: dict[str, float], marks: set[str], file_mark: st
     if marks or ("€" in cell and "." in cell and file_mark != ","):
         return math.nan, True, False
     if file_mark is not None:
-        return options[file_mark], False, "," in cell or file_mark == ","
+        return options[file_mark], False, True
     if "." in cell or cell.lstrip().startswith(("$", "£", "¥")):
-        return options["."], False, False
+        return options["."], False, True
     return math.nan, True, False

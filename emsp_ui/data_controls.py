@@ -115,11 +115,20 @@ def _position(draft: Draft, headings: list[str], position: Position | None) -> N
 
             def name(column: str, axis: str = axis) -> None:
                 # Picking the other axis's column means that the two are the wrong way round.
-                turned = {other: shown[axis] for other in shown if shown[other] == column}
+                turned = {other: shown[axis] for other in shown if column and shown[other] == column}
                 draft.correct(**(shown | turned | {axis: column}), coordinates=None)
 
             with place:
-                bound(st.selectbox, label, shown[axis], name, f"data-{axis}", options=headings, index=None)
+                bound(
+                    st.selectbox,
+                    label,
+                    shown[axis],
+                    name,
+                    f"data-{axis}",
+                    options=headings,
+                    index=None,
+                    placeholder="Column",
+                )
     elif way == _COLUMNS:
         bound(
             st.multiselect,

@@ -9,9 +9,12 @@ from emsp_core.phrases import counted, name_list
 from emsp_core.readers.contents import column_text
 from emsp_ui import data_controls, maps, state
 from emsp_ui.data_draft import DataPage, Draft
+from emsp_ui.map_layers import BLUE
 from emsp_ui.text import escape
 
-_PREVIEW_ROWS, _PREVIEW_COLUMNS, _LONGEST_NOTE = 1_000, 100, 400
+_PREVIEW_ROWS, _PREVIEW_COLUMNS = 1_000, 100
+_LONGEST_NOTE = 400
+_FEW = 300
 
 
 def draw(page: DataPage) -> None:
@@ -24,12 +27,14 @@ def draw(page: DataPage) -> None:
             unchanged = f"The other pages still use {state.current().sites.label}."
             st.error(escape(f"{page.refusal or draft.error} {unchanged}"), icon=":material/error:")
         if notes := [*draft.notices, *(draft.whole.warnings if draft.whole else ())]:
-            st.warning("\n".join(f"- {escape(_shortened(note))}" for note in notes), icon=":material/info:")
+            st.warning("\n".join(f"- {escape(_shortened(note))}" for note in notes))
     picture, controls = st.columns([5, 3], gap="medium")
     with picture:
         with st.container():
             if sites is not None:
-                maps.show_sites(sites, key="data", size=(600, 380))
+                # Candidates are drawn faintly, which suits thousands but hides a handful.
+                marks = [maps.Marks("Sites", sites.ids.tolist(), BLUE, radius=4)] if len(sites) <= _FEW else []
+                maps.show_sites(sites, key="data", marks=marks, size=(600, 380), legend=not marks)
         _tables(draft, sites)
     with controls:
         with st.container():

@@ -26,9 +26,9 @@ def file_decimal_mark(contents: Contents, position: Position | None) -> str | No
     return min(marks) if len(marks) == 1 else None if marks else contents.decimal_mark
 
 
-def typed(table: pd.DataFrame, mark: str | None, keep: Collection[str | None]) -> tuple[pd.DataFrame, list[str]]:
-    """Columns of numbers as numbers and the others, with those in `keep`, as text; and what had to be assumed."""
-    columns, notices = {}, list[str]()
+def typed(table: pd.DataFrame, mark: str | None, keep: Collection[str | None]) -> tuple[pd.DataFrame, dict[str, str]]:
+    """Columns of numbers as numbers and the others, with those in `keep`, as text; and what was assumed in each."""
+    columns, notices = {}, dict[str, str]()
     for name in table.columns:
         column = table[name]
         if name in keep:
@@ -40,17 +40,18 @@ def typed(table: pd.DataFrame, mark: str | None, keep: Collection[str | None]) -
     return pd.DataFrame(columns, index=table.index), notices
 
 
-def _typed(column: pd.Series, mark: str | None, notices: list[str]) -> pd.Series:
+def _typed(column: pd.Series, mark: str | None, notices: dict[str, str]) -> pd.Series:
     texts = column_text(column)
     blank = texts.str.lower().isin(_NO_VALUE).to_numpy()
     if not _mostly_numbers(sample(column[~blank])) or texts.str.fullmatch(_CODE).any():
         return texts
     values, ambiguous, assumed = read_numbers(column, mark)
-    if assumed.any():
-        notices.append(
-            f"In column {column.name!r}, {shown(texts[assumed].iloc[0])} is read as {values[assumed][0]:.12g}, because "
-            f"the file's decimal mark is a {'point' if mark == '.' else 'comma'}. "
-            "If not, use one mark throughout."
+    # Three decimals on every value is how a program writes them; on some only, they may be thousands.
+    if assumed.any() and (mark == "," or not texts[~blank].str.fullmatch(r"-?\d+\.\d{3}").all()):
+        notices[column.name] = (
+            f"In column {column.name!r}, {shown(texts[assumed].iloc[0])} is read as {values[assumed][0]:.12g}, taking "
+            f"the {'comma' if mark == ',' else 'point'} as the decimal mark. If that is wrong, write the column "
+            "without thousands separators and with the same decimal mark as the rest of the file."
         )
     known = np.isfinite(values)
     if not (known | blank).all():

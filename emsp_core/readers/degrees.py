@@ -19,6 +19,7 @@ _ANGLE = re.compile(
     re.ASCII,
 )
 _EXPONENT = re.compile(r"[-+]?\d+(?:[.,]\d*)?E[-+]?\d{1,3}", re.ASCII)
+_LEDGER_MINUS = re.compile(r"\(([\d.,]+)\)|([\d.,]+)-")
 _MARKS = str.maketrans({"º": "°", "˚": "°", "″": '"', "”": '"', "“": '"'})
 _WORDS = re.compile(r"NORTH|SOUTH|EAST|WEST")
 _AXES: dict[str, Axis] = {"N": "lat", "S": "lat", "E": "lon", "W": "lon"}
@@ -31,6 +32,8 @@ def parse_angle(cell: Any) -> tuple[float, Axis | None]:
     if not isinstance(cell, str) or len(cell) > LONGEST:
         return math.nan, None
     text = _tidy(cell)
+    if ledger := _LEDGER_MINUS.fullmatch(text):
+        text = "-" + (ledger[1] or ledger[2])
     if _EXPONENT.fullmatch(text):
         return float(text.replace(",", ".")), None
     if not (match := _ANGLE.fullmatch(text)):

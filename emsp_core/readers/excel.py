@@ -10,7 +10,7 @@ from itertools import islice
 from typing import Any
 
 from emsp_core.errors import InputError
-from emsp_core.limits import MAX_CELLS, check_site_count, check_table_shape
+from emsp_core.limits import MAX_CELLS, check_site_count, check_table_shape, check_unpacked_size
 from emsp_core.readers.columns import looks_like_data
 from emsp_core.readers.contents import Contents, choose
 from emsp_core.readers.grids import HEAD, named_header, read_grid
@@ -80,11 +80,13 @@ def _xlsx_rows(page: Any) -> Iterator[Row]:
 
 
 def _filled(rows: Iterable[list[Any]]) -> Iterator[Row]:
-    cells = 0
+    cells = letters = 0
     for number, row in enumerate(rows):
         check_site_count(number - HEAD)
         if (cells := cells + len(row)) > MAX_CELLS:
             check_table_shape(number + 1, cells // (number + 1) + 1)
+        # A workbook stores a text once, however many cells show it.
+        check_unpacked_size(letters := letters + sum(len(cell) for cell in row if isinstance(cell, str)))
         if any(not isinstance(cell, str) or cell.strip() for cell in row):
             yield row
 

@@ -121,7 +121,7 @@ def _zipped(data: bytes, part: str | None) -> Contents:
 def _text(data: bytes, part: str | None) -> Contents:
     text, notices = decode(data)
     start = "".join(text[:10_000].split())[:2]
-    if start[:1] == "{" or start in ("[{", "[]"):
+    if start[:1] == "{" or start in ("[{", "[]") or (start in ("//", "/*") and '"Feature' in text[:10_000]):
         contents = read_json(text)
     elif start[:1] == "<":
         contents = read_kml(text, part)

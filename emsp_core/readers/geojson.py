@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 
 from emsp_core.errors import InputError
-from emsp_core.limits import check_site_count, check_table_shape
+from emsp_core.limits import check_markup, check_site_count, check_table_shape
 from emsp_core.readers.contents import Contents, numbered
 from emsp_core.readers.crs import WGS84
 
 
 def read_json(text: str) -> Contents:
-    check_site_count(text.count('"Feature"') // 2)  # before parsing; a property may hold the word too
+    check_markup(text.count("{") + text.count("["))
     document = _parse(text)
     if isinstance(document, dict):
         if "type" not in document or document["type"] == "Topology":
@@ -92,5 +92,5 @@ def _crs(document: Any) -> str:
         case {"crs": {"properties": {"code": code}}}:
             return f"EPSG:{code}"
         case {"crs": {"type": _}}:
-            return "a link in the file"
+            return "(unnamed, or a link)"
     return WGS84

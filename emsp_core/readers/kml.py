@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 from emsp_core.errors import InputError
-from emsp_core.limits import check_site_count
+from emsp_core.limits import check_markup, check_site_count
 from emsp_core.readers.contents import Contents, choose
 from emsp_core.readers.crs import WGS84
 from emsp_core.readers.geojson import record_table
@@ -25,6 +25,7 @@ def read_kml(text: str, layer: str | None) -> Contents:
     if "<!ENTITY" in text:
         raise InputError("The KML file defines XML entities, which are never expanded. Export it again without them.")
     check_site_count(text.count("</Placemark>"))
+    check_markup(text.count("<") - text.count("</"))
     try:
         root = ElementTree.fromstring(text.lstrip())
     except ElementTree.ParseError as error:

@@ -73,8 +73,9 @@ def find_matrix(head: Sequence[Row]) -> tuple[int, int] | None:
             known = set(labels) & set(places)
             if len(known) < 2 or len(known) < 0.6 * min(len(labels), len(places)):
                 continue
-            # Rows of bare small numbers can echo each other by chance.
-            if not readings(headings[side]):
+            # Ordinary rows can echo each other too: bare small numbers, or a column that names each site's neighbour.
+            diagonal = [_cell(row, places[label]) for row, label in zip(below, labels, strict=True) if label in known]
+            if not readings(headings[side]) and all(cell_text(cell) in _BLANK or readings(cell) for cell in diagonal):
                 return top, side
     return None
 
@@ -124,7 +125,13 @@ def _label_places(labels: list[str], headings: list[str], side: int) -> list[int
             f"The matrix is not square: it has a row but no column for {name_list(missing, 5)}. "
             "Use the same labels down the side and along the top."
         )
-    return [places[label] for label in labels]
+    used = [places[label] for label in labels]
+    if among := sorted(set(range(min(used), max(used))) - set(used)):
+        raise InputError(
+            f"The matrix is not square: it has a column but no row for {name_list([headings[i] for i in among], 5)}. "
+            "Add the row, or move a column that holds no distances to the end."
+        )
+    return used
 
 
 def _distances(cells: list[Any], mark: str | None, label: str) -> Floats:

@@ -68,8 +68,10 @@ def interpret(contents: Contents, choices: Choices) -> Reading:
         notices.append(f"The coordinates are not drawn, and every site is kept. In {'; in '.join(summaries)}.")
         located, position, left_out = None, None, left_out[:0]
     elif len(left_out) == len(table):
+        cells = [table[name].iloc[0] for name in position.columns] if position else []
+        example = f" ({name_list([cell_text(cell) for cell in cells])})" if cells else ""
         raise InputError(
-            f"No row has a usable position in {position}. In {row_list(left_out.index[:1])}, {left_out.iloc[0]}. "
+            f"No row has a usable position in {position}. In row 1{example}: {left_out.iloc[0]}. "
             "Correct the file, or name other columns or another CRS."
         )
     else:
@@ -81,6 +83,8 @@ def interpret(contents: Contents, choices: Choices) -> Reading:
     id_column = _id_column(table, free, contents.id if choices.id is None else choices.id, notices)
     name = _name_column(table, free, choices.name, contents.headed)
     table, assumed = typed(table, mark, keep=(id_column, name))
+    degrees = position.columns if position and position.kind == "degrees" else ()
+    notices += [notice for column, notice in assumed.items() if column not in degrees]
     sites = Sites(
         ids=row_ids(table.index) if id_column is None else table[id_column].to_numpy(object),
         table=table,
@@ -90,7 +94,7 @@ def interpret(contents: Contents, choices: Choices) -> Reading:
         names=None if name is None else table[name].to_numpy(object),
         label=contents.label,
         rules=contents.rules,
-        warnings=(*notices, *assumed),
+        warnings=tuple(notices),
     )
     return Reading(sites, position, id_column, name, located.crs if located else None, left_out)
 

@@ -15,6 +15,7 @@ _MARKS = (
 _WESTERN = ("cp1252", "mac_roman", "cp850")
 _LEGACY = [*_WESTERN, *(f"cp{page}" for page in (1250, 1251, 1253, 1254, 1255, 1256, 1257, 874, 932, 949))]
 _LEGACY += ["gb18030", "big5", "euc_jp", "koi8_r"]
+_PUNCTUATION = "‘’“”´–—\xa0°ºª€£"
 _SAMPLE = 100_000
 
 UNKNOWN_FORMAT = (
@@ -35,8 +36,11 @@ def decode(data: bytes) -> tuple[str, tuple[str, ...]]:
         text = data.removeprefix(codecs.BOM_UTF8).decode(encoding, "replace")
         notices = (f"The file is not valid UTF-8 and was read as {encoding}. If names look wrong, save it as UTF-8.",)
     text = text.rstrip("\x1a\0")  # old programs end a file with these
-    if "\0" in text:
-        raise InputError(UNKNOWN_FORMAT)
+    if zeros := text.count("\0"):
+        if zeros > 1 + len(text) / 200:
+            raise InputError(UNKNOWN_FORMAT)
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"Line {line} has a NUL character, so the file may be damaged. Remove it, or export again.")
     return plain_lines(text), notices
 
 
@@ -77,9 +81,9 @@ def _reads_as_western(text: str) -> bool:
     for before, letter, after, later in zip(f" {text}", text, f"{text[1:]} ", f"{text[2:]}  ", strict=False):
         if letter.isascii():
             continue
-        if letter == "\ufffd" or all(other.isalpha() and not other.isascii() for other in (letter, after, later)):
+        if letter == "\ufffd" or not any(other.isascii() or other in _PUNCTUATION for other in (letter, after, later)):
             return False
-        symbol = unicodedata.category(letter) not in ("Ll", "Lu") and letter not in "’´–—\xa0°ºª·"
+        symbol = unicodedata.category(letter) not in ("Ll", "Lu") and letter not in _PUNCTUATION
         if (symbol and before.isalpha() and after.isalpha()) or (letter.isupper() and before.islower()):
             return False
     return True
