@@ -49,6 +49,13 @@ def test_the_report_marks_each_kind_of_sweep_point():
         assert expected in text
 
 
+def test_a_sweep_under_other_rules_than_the_results_says_so():
+    results = [solve(Problem(towns(), count=3, separation=separation)) for separation in (0, 1000)]
+    assert "own rules" not in words(solve(Problem(towns(), count=3, separation=500)), sweep=results)
+    for rules in ({"count": 4}, {"count": 3, "separation": 500, "exclude": ["0100"]}):
+        assert "own rules. Choose 3 sites." in words(solve(Problem(towns(), **rules)), sweep=results)
+
+
 def test_the_report_of_an_impossible_problem_explains_it():
     result = solve(Problem(towns(), count=8, separation=2000))
     text = words(result)

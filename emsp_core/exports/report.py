@@ -45,6 +45,7 @@ def report(result: Result, sweep: Sequence[Result] = ()) -> str:
         map=report_map.draw(result),
         convergence=report_charts.convergence(result),
         rule=rule,
+        sweep_rules=_sweep_rules(result, sweep),
         curve=report_charts.sweep_curve(sweep, rule),
         sweep=Table(headings, [True] * 5 + [False], rows),
         site_table=_sites(result),
@@ -63,6 +64,15 @@ def _meaning(result: Result) -> str:
     if result.is_alternative:
         return "This selection keeps every rule, and was made to differ from the best one."
     return "It keeps every rule, but a better selection is not ruled out."
+
+
+def _sweep_rules(result: Result, sweep: Sequence[Result]) -> list[str]:
+    """The rules that the sweep holds fixed, if a reader would be wrong to assume that they are the result's."""
+    if not sweep or any(point.problem is result.problem for point in sweep):
+        return []
+    own, (first, *others) = wording.rules_in_words(result.problem), [wording.rules_in_words(r.problem) for r in sweep]
+    fixed = [rule for rule in first if all(rule in rules for rules in others)]
+    return [] if set(fixed) <= set(own) and len(own) <= max(map(len, [first, *others])) else fixed
 
 
 def _rule_columns(result: Result) -> list[str]:
