@@ -16,6 +16,11 @@ FOUND, BOUND = "#e8590c", "#3b82f6"
 _PROVED = 1e-7  # a log scale has no zero, so smaller gaps are drawn here
 _MOST_STEPS = 400
 _LINES = ["Best found", "Proved ceiling"]
+# Vega's own legend cannot wrap, and is cut off in a narrow column.
+_KEY = (
+    '<div class="emsp-legend"><span><i class="line" style="--c:{}"></i>Best found</span>'
+    '<span><i class="line dashed" style="--c:{}"></i>Proved ceiling</span></div>'
+)
 
 Histories = Sequence[Step] | Mapping[str, Sequence[Step]]
 
@@ -24,7 +29,8 @@ def convergence(histories: Histories, *, height: int = 360, at: float | None = N
     """Draws the best found and the bound, and under them the gap on a log scale. `at` marks a moment in seconds."""
     several = isinstance(histories, Mapping)
     steps = convergence_table(histories if isinstance(histories, Mapping) else {"": histories})
-    steps["marked"] = steps["seconds"] == at
+    steps["marked"], steps["last"] = steps["seconds"] == at, ~steps.duplicated("run", keep="last")
+    st.html(_KEY.format(*(("currentColor",) * 2 if several else (FOUND, BOUND))))
     for spec, share in ((_values_spec(several), 0.58), (_gap_spec(several), 0.42)):
         st.vega_lite_chart(steps, spec, width="stretch", height=round(height * share))
 
@@ -49,7 +55,7 @@ def _thinned(history: Sequence[Step]) -> list[Step]:
 
 def _values_spec(several: bool) -> dict[str, Any]:
     legend = {"title": None, "orient": "top", "offset": 4, "symbolType": "stroke", "symbolSize": 300}
-    colour = {"field": "line", "scale": {"domain": _LINES, "range": [FOUND, BOUND]}, "legend": legend}
+    colour = {"field": "line", "scale": {"domain": _LINES, "range": [FOUND, BOUND]}, "legend": None}
     encoding = {
         "y": {
             "field": "value",
@@ -58,7 +64,7 @@ def _values_spec(several: bool) -> dict[str, Any]:
             "axis": _axis("Total distance", "~s"),
         },
         "color": {"field": "run", "legend": legend | {"columns": 2, "labelLimit": 320}} if several else colour,
-        "strokeDash": {"field": "line", "scale": {"domain": _LINES, "range": [[1, 0], [5, 3]]}, "legend": legend},
+        "strokeDash": {"field": "line", "scale": {"domain": _LINES, "range": [[1, 0], [5, 3]]}, "legend": None},
     }
     return _steps_spec(encoding, None) | {"transform": [{"fold": _LINES, "as": ["line", "value"]}]}
 
@@ -78,7 +84,7 @@ def _axis(title: str, number_format: str) -> dict[str, Any]:
 
 
 def _steps_spec(encoding: dict[str, Any], time_title: str | None) -> dict[str, Any]:
-    time_axis = {"title": time_title, "tickCount": 4, "titlePadding": 4, "format": "~g"}
+    time_axis = {"title": time_title, "tickCount": 3, "titlePadding": 4, "format": "~g"}
     x = {"field": "seconds", "type": "quantitative", "axis": time_axis, "scale": {"nice": False}}
     tooltip = [
         {"field": "seconds", "type": "quantitative", "title": "Seconds", "format": ".2f"},
@@ -86,11 +92,13 @@ def _steps_spec(encoding: dict[str, Any], time_title: str | None) -> dict[str, A
         {"field": "gap", "type": "quantitative", "title": "Gap at most", "format": ".2~p"},
     ]
     line = {"type": "line", "interpolate": "step-after", "strokeWidth": 2}
+    end = {"mark": {"type": "circle", "size": 45, "opacity": 1}, "transform": [{"filter": "datum.last"}]}
     moment = {"mark": {"type": "rule", "color": "#8b93a1"}, "transform": [{"filter": "datum.marked"}]}
     return {
         "padding": {"left": 2, "top": 4, "right": 8, "bottom": 2},
         "layer": [
             {"mark": line, "encoding": {"x": x, "tooltip": tooltip, **encoding}},
+            end | {"encoding": {"x": x, "y": encoding["y"], "color": encoding["color"], "tooltip": tooltip}},
             moment | {"encoding": {"x": x}},
         ],
     }

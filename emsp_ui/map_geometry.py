@@ -90,7 +90,8 @@ class Layout:
         ends = self.points[[one, other]]
         if not on_sphere:
             return ends
-        path = np.vstack([ends[0], _SPHERE.npts(*ends.ravel(), 14), ends[1]])
+        (lon, lat), (other_lon, other_lat) = ends
+        path = np.vstack([ends[0], _SPHERE.npts(lon, lat, other_lon, other_lat, 14), ends[1]])
         path[:, 0] = np.unwrap(path[:, 0], period=360)
         return _drawable(path)
 

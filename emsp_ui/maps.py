@@ -120,7 +120,7 @@ def show_result(
     if amounts is None:
         drawing.mark(Marks("Chosen", result.selected, radius=radius))
     else:
-        radii = radius * (0.6 + 1.5 * np.sqrt(amounts / (amounts.max(initial=0) or 1)))
+        radii = (0.7 if len(chosen) > 200 else 1) * (3.5 + 7 * np.sqrt(amounts / (amounts.max(initial=0) or 1)))
         notes = [f"Chosen · {meaning} {amount:,.10g}" for amount in amounts]
         drawing.mark(Marks(f"Chosen, sized by {meaning}", result.selected), radii, notes)
     if discs is not None:

@@ -25,25 +25,27 @@ PRESETS = {
         {"count": 40, "separation": 25.0, "group": "state", "min_per_group": 2, "max_per_group": 8},
         "au-towns",
     ),
-    "A survey that can reach 2% of people": Preset(
-        "Capacitated model: as many Pacific towns as you like, so long as their residents add up to at most 2%.",
-        {"capacity": "population", "max_capacity": "2%"},
+    "A survey of 10,000 people": Preset(
+        "Capacitated model: any number of Pacific towns, so long as their residents add up to at most 10,000.",
+        {"capacity": "population", "max_capacity": 10_000.0},
         "pacific-towns",
     ),
-    "Clinics for a million people, on a budget": Preset(
-        "Fixed-cost model: the chosen towns must be home to a million people, and their costs must fit the budget.",
-        {"capacity": "population", "min_capacity": 1e6, "cost": "cost", "budget": 6000.0, "count": 25},
+    "Clinics on a budget": Preset(
+        "Fixed-cost model: 25 towns that are home to 8 million people, within a budget.",
+        {"count": 25, "separation": 100.0}
+        | {"capacity": "population", "min_capacity": 8e6, "cost": "cost", "budget": 14_000.0},
         "au-towns",
     ),
-    "Air freight hubs with handling costs": Preset(
-        "Variable-cost model: each hub pays to open and for each unit handled. Larger markers handle more.",
-        {"capacity": "capacity", "min_capacity": 8000.0, "cost": "cost", "unit_cost": "unit_cost", "budget": 22000.0},
+    "Air freight with handling costs": Preset(
+        "Variable-cost model: 25 hubs meet a demand, and each costs money to open and for every unit it handles.",
+        {"count": 25, "separation": 150.0, "capacity": "capacity", "min_capacity": 12_000.0}
+        | {"cost": "cost", "unit_cost": "unit_cost", "budget": 20_000.0},
         "europe-airports",
     ),
     "The paper's postcode study": Preset(
         "Bi-level model as published: raw degrees, and no postcode with two chosen sites near it. "
         "The paper tries 0, 0.5, 1, 1.5 and 2 degrees, on a slightly different list of postcodes.",
-        {"count": 50, "separation": 1.0, "separation_rule": "neighbourhood", "distance": "euclidean"},
+        {"count": 50, "separation": 0.5, "separation_rule": "neighbourhood", "distance": "euclidean"},
         FIRST_SET,
     ),
     "The paper's random instance": Preset(

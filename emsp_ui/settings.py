@@ -18,7 +18,7 @@ _SEPARATIONS = {
     FIRST_SET: 100.0,
     "au-towns": 100.0,
     "pacific-towns": 50.0,
-    "us-towns": 100.0,
+    "us-towns": 25.0,
     "europe-airports": 200.0,
 }
 

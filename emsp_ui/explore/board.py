@@ -19,14 +19,13 @@ def draw(now: Outcome, size: tuple[int, int]) -> None:
         job.wait(job.submitted_at + _PATIENCE - time.monotonic())
     if now.job and now.job.finished and now.result.selected:
         state.current().result = now.result
-    opening, explore.notices = explore.notices, []
 
     # The browser knows the map by its place among these containers, so all are made on every run.
     def frame() -> None:
         shown, replay = _on_show(now)
         headline.draw(now, shown, replay)
         with st.container(gap="xsmall", key="notices"):
-            headline.notices(now, opening)
+            headline.notices(now)
         left, right = st.columns([screen.MAP_SHARE, 1 - screen.MAP_SHARE])
         with left:
             pick = widgets.then_rerun_page(explore.pick)
@@ -60,7 +59,7 @@ def _convergence(now: Outcome, shown: Result, replay: str | None, height: int) -
     steps = len(now.improvements)
     about = "The best found rises, and a proved ceiling on all selections falls. When they meet, nothing is better."
     st.markdown("**How the proof closed in**" if shown.status == "optimal" else "**Closing in**", help=about)
-    room = height - 105 - 60 * len(wording.usage(shown))
-    charts.convergence(now.history, height=min(max(room, 240), 640), at=shown.seconds if replay else None)
+    room = height - 130 - 60 * len(wording.usage(shown))
+    charts.convergence(now.history, height=min(max(room, 260), 800), at=shown.seconds if replay else None)
     if steps > 1 and not now.running:
         st.slider("Step through the improvements", 1, steps, steps, key=_step_key(now))

@@ -16,7 +16,7 @@ def amounts(sites: Sites) -> list[str]:
     """Columns of numbers that could be added up. A bad cell further down is reported when the column is used."""
     head = sites.table.head(_SAMPLE)
     numbers = {name: _numbers(head[name]) for name in head.columns if not _identifies(sites, head[name])}
-    axes = [] if sites.coordinates is None else sites.coordinates[:_SAMPLE].T
+    axes = [] if sites.coordinates is None else list(sites.coordinates[:_SAMPLE].T)
     return [
         name
         for name, values in numbers.items()

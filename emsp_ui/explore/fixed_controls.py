@@ -34,9 +34,7 @@ def sites() -> None:
         if ids := list(session.rules.get(name, ())):
             names = dict(zip(ids, map(partial(site_name, session.sites), session.sites.find(ids)), strict=True))
             keep = partial(_keep, name)
-            widgets.bound(
-                st.multiselect, label, ids, keep, f"{name}-{hash(tuple(ids))}", options=ids, format_func=names.get
-            )
+            widgets.bound(st.multiselect, label, ids, keep, name, options=ids, format_func=names.get)
     if "include" in session.rules:
         st.caption("Included sites count toward every rule, the number of sites too.")
 

@@ -7,7 +7,7 @@ import streamlit as st
 
 from emsp_core import Result, verify, wording
 from emsp_ui import jobs, state
-from emsp_ui.explore import columns, downloads, outcome, site_controls, widgets
+from emsp_ui.explore import columns, downloads, outcome, page, widgets
 from emsp_ui.explore.outcome import Outcome
 from emsp_ui.settings import LONGEST_TIME_LIMIT
 from emsp_ui.text import escape
@@ -38,11 +38,13 @@ def draw(now: Outcome, shown: Result, replay: str | None) -> None:
                     downloads.menu(now.result)
 
 
-def notices(now: Outcome, opening: list[str]) -> None:
+def notices(now: Outcome) -> None:
     """Whatever needs the user's attention, each with its way forward."""
-    result = now.result
-    for notice in opening:
-        st.warning(escape(notice), icon=":material/warning:")
+    result, standing = now.result, page.current().notices
+    if standing:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.warning(escape(" ".join(standing)), icon=":material/warning:")
+            st.button("Dismiss", on_click=standing.clear)
     if now.error:
         st.error(escape(now.error), icon=":material/error:")
         if now.job:
@@ -54,8 +56,6 @@ def notices(now: Outcome, opening: list[str]) -> None:
                 f"{cause} {'This is the best it found.' if result.selected else 'There may still be an answer.'}"
             )
             st.button("Keep searching", on_click=widgets.then_rerun_page(_keep_searching), args=(now,))
-    elif story := site_controls.story():
-        st.info(story, icon=":material/lightbulb:")
 
 
 def way_out(result: Result) -> None:

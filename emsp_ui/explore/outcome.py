@@ -56,9 +56,9 @@ class Outcome:
     def at(self, place: int) -> Result:
         """The result as it stood at a step that found a selection."""
         if (known := self._replayed.get(place)) is None:
-            step, blank = self.history[place], self._blank()
-            found = {"selected": step.selected, "objective": step.lower, "bound": step.upper, "seconds": step.seconds}
-            known = _described(replace(blank, status="feasible", **found))
+            step = self.history[place]
+            found = replace(self._blank(), status="feasible", selected=step.selected or (), seconds=step.seconds)
+            known = _described(replace(found, objective=step.lower, bound=step.upper))
             self._replayed = {place: known}
         return known
 

@@ -10,7 +10,7 @@ from emsp_ui import state
 class Page:
     link_read: bool = False
     notices: list[str] = field(default_factory=list)
-    """Warnings about the link or scenario that was just opened, shown once."""
+    """Warnings about the link or scenario that was opened last, shown until they are dismissed."""
     random: tuple[Sites, dict[str, int]] | None = None
     """The last generated sites, with the generator's arguments."""
     picked: tuple[str, str] | None = None

@@ -32,8 +32,9 @@ def draw() -> None:
         with st.container():
             spacing_controls.separation()
             spacing_controls.count()
-        with st.container(gap="xsmall", key="sections"):
-            site_controls.examples()
+        with st.container(gap="xsmall"):
+            with st.container(gap="xsmall"):
+                site_controls.examples()
             for label, icon, contents in _SECTIONS:
                 section = st.expander(label, icon=f":material/{icon}:", key=f"section-{icon}", on_change="rerun")
                 if section.open:

@@ -50,9 +50,11 @@ def examples() -> None:
         width="stretch",
         on_click=lambda: _open_example(st.session_state["example"]),
     )
+    if story := _story():
+        st.info(story)
 
 
-def story() -> str | None:
+def _story() -> str | None:
     """What the current settings are an example of, for as long as they are unchanged."""
     session = state.current()
     same = (p for p in list(PRESETS.values())[1:] if p.dataset == session.sites.dataset and p.rules == session.rules)
@@ -88,7 +90,7 @@ def _regenerate(arguments: dict[str, int], name: str, value: int) -> None:
     session, arguments = state.current(), arguments | {name: value}
     if arguments["n"] * arguments["dimensions"] > _MOST_RANDOM_NUMBERS:
         notice = f"Candidates times dimensions can be at most {_MOST_RANDOM_NUMBERS:,}. Lower the other one first."
-        page.current().notices.append(notice)
+        page.current().notices[:] = [notice]
         return
     rules = session.rules
     _generate(arguments)
@@ -109,7 +111,7 @@ def _open_scenario() -> None:
     try:
         opened = scenarios.loads(upload.getvalue())
     except InputError as error:
-        notices.append(f"{upload.name} was not opened. {error}")
+        notices[:] = [f"{upload.name} was not opened. {error}"]
     else:
         state.current().open_scenario(opened)
-        notices += opened.warnings
+        notices[:] = opened.warnings

@@ -11,7 +11,7 @@ from emsp_core import InputError, Problem
 from emsp_core.questions.widest import estimate_widest
 from emsp_ui import state
 from emsp_ui.explore import widgets
-from emsp_ui.settings import usual_count
+from emsp_ui.settings import Rules, usual_count
 
 _EXACT, _RANGE, _FREE = "Exactly", "Range", "Any"
 _HEADROOM = 1.25  # the estimate is low, and the slider should reach the largest separation that works
@@ -159,7 +159,7 @@ def _widest() -> float:
     session, known = state.current(), state.page_state(_Estimate)
     sites, rules = session.sites, session.rules
     count = rules.get("count") or rules.get("min_count") or min(rules.get("max_count", 20), usual_count(sites), 20)
-    simple = {"count": min(max(count, 2), len(sites)), "distance": rules.get("distance")}
+    simple: Rules = {"count": min(max(count, 2), len(sites)), "distance": rules.get("distance")}
     if known.of != (of := (sites.fingerprint, *simple.values())):
         try:
             known.widest = estimate_widest(Problem(sites, **simple))

@@ -1,6 +1,8 @@
 """Widgets that show a value held elsewhere, so that a preset, a fix or another page can change it too."""
 
+import uuid
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import Any
 
 import streamlit as st
@@ -8,14 +10,38 @@ import streamlit as st
 from emsp_ui import state
 
 
+@dataclass
+class _Held:
+    """What one widget in the browser holds."""
+
+    value: Any
+    key: str
+    touched: bool = False
+
+
+@dataclass
+class _Widgets:
+    held: dict[str, _Held] = field(default_factory=dict)
+
+
 def bound(
     widget: Callable[..., Any], label: str, value: Any, on_change: Callable[[Any], None], key: str, **more: Any
 ) -> None:
     """Draws a widget that shows `value`, and hands what the user enters to `on_change` before the page reruns."""
-    # Setting an unchanged value would pull a slider out from under the user's finger.
-    if key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key] = value
-    widget(label, key=key, on_change=lambda: on_change(st.session_state[key]), **more)
+    held = state.page_state(_Widgets).held.setdefault(key, _Held(value, key))
+    if held.key not in st.session_state:
+        held.value, held.touched = value, False
+    elif held.value != value:  # a new widget, or a message already on its way from the old one would undo the change
+        held.value, held.touched, held.key = value, False, f"{key}-{uuid.uuid4().hex[:8]}"
+    # The browser may skip any one run, so the value is sent on all of them, until that would fight the user's own hand.
+    if not held.touched:
+        st.session_state[held.key] = value
+
+    def changed(drawn_as: str) -> None:
+        held.value, held.touched = st.session_state[drawn_as], True
+        on_change(held.value)
+
+    widget(label, key=held.key, on_change=changed, args=(held.key,), **more)
 
 
 def rule(widget: Callable[..., Any], label: str, name: str, default: Any = None, **more: Any) -> None:

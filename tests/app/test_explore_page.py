@@ -9,7 +9,10 @@ from streamlit.testing.v1 import AppTest
 from emsp_core import Problem, Scenario, load_sites, paths, scenario
 from emsp_core.generate import random_sites
 from emsp_ui import state
+from emsp_ui.pool import shared_pool
 from emsp_ui.presets import PRESETS
+from emsp_ui.settings import Options
+from tests.browser.harness import eventually
 from tests.enumeration import assert_matches_enumeration, feasible_selections, random_problem
 
 SESSION, JOBS = "emsp_ui.state.Session", "emsp_ui.jobs._Slots"
@@ -111,6 +114,27 @@ def test_the_address_restores_settings_and_then_follows_them():
     assert (page.session.sites.dataset, len(page.session.result.selected)) == ("pacific-towns", 7)
     page.set("number_input", "Number of sites", 8)
     assert page.app.query_params["count"] in ("8", ["8"])
+
+
+def test_a_bad_link_is_named_and_the_usual_settings_stand():
+    page = Explore(set="au-postcodes", count="many")
+    assert "many" in page.app.warning[0].value and page.session.rules == {"count": 50, "separation": 100}
+
+
+def test_a_killed_worker_leaves_a_plain_message_the_settings_and_a_way_to_try_again():
+    page = Explore(*small())
+    page.session.use_sites(random_sites(200), {"count": 30})
+    page.session.options = Options("glover", "highs", time_limit=600)
+    page.app.run()
+    job = page.app.session_state[JOBS].jobs["explore"]
+    eventually(lambda: job.updates)
+    next(seat for seat in shared_pool()._seats if seat.job is job).worker.kill()
+    page.settle()
+    assert "Your data and settings are intact" in page.app.error[0].value and page.session.rules == {"count": 30}
+    page.session.options = Options()
+    next(button for button in page.app.button if button.label == "Try again").click()
+    page.settle()
+    assert page.headline == "Proved best"
 
 
 def test_street_tiles_are_asked_for_only_once_switched_on():

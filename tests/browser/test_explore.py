@@ -34,7 +34,7 @@ def download(page, label):
 
 
 def test_it_opens_on_the_proved_postcodes_and_the_map_follows_the_slider(visit, screenshot):
-    page = visit()
+    page = visit(size=(1440, 900))  # not the size that the page assumes, so its first run is cut short
     files = []
     page.on("request", lambda request: request.url.endswith(".json") and files.append(request.url))
     expect_answer(page, "50 of 3,172 sites · No two sites closer than 100 km")
@@ -42,6 +42,8 @@ def test_it_opens_on_the_proved_postcodes_and_the_map_follows_the_slider(visit, 
     before = markers(page)
     assert len(before) > 50 * 10 and markers(page, BLUE)
     expect(page.locator(".vega-embed .mark-line").first).to_be_attached()
+    expect(page.get_by_role("slider", name="Least distance")).to_have_value("100")
+    expect(page.get_by_label("Number of sites")).to_have_value("50")
     screenshot(page, "explore")
 
     fetched = list(files)
