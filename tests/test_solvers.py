@@ -89,6 +89,8 @@ def test_a_tiny_improvement_on_the_start_is_found(solver):
     "program",
     [
         binary([1, 1], Rows.of([2, 2], 1, 1)),
+        binary([1], Rows.of([1], 0.3, 0.6)),
+        binary([1], Rows.of([1], 1)).with_columns([0], 0, math.inf, integer=True).with_rows(Rows.of([1, -3], 0, 0)),
         binary([1, 1], Rows.of([1, 1], lower=3)),
         binary([1, 1], Rows.of([1, 1], lower=3)).relaxed(),
         binary([1, 1], Rows.of([0, 0], lower=1)),

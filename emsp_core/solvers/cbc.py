@@ -71,6 +71,11 @@ class Cbc(Solver):
         """Why CBC ended, whether it left a point, and its log."""
         files = ["-saveSolution", "point.bin", "-solution", "status.txt"]  # the text has only eight digits
         log, code, interrupted = run_cbc(["model.mps", *commands, *files], folder, clock)
+        if code != 0 and not interrupted:
+            # CBC 2.10 crashes on writing the status when tightening bounds has shown that there is no point.
+            again, code_again, interrupted = run_cbc(["model.mps", *commands], folder, clock)
+            if code_again == 0 and not interrupted and "Problem is infeasible" in again:
+                return Outcome.INFEASIBLE, False, again
         report = folder / "status.txt"
         status = report.read_text().partition("\n")[0] if code == 0 and report.exists() else ""
         found = status.startswith(("Optimal", "Stopped")) and "no integer solution" not in status
