@@ -21,7 +21,9 @@ from typing import Any, TypeVar
 from emsp_core.errors import InputError, SolverError
 from emsp_core.questions.options import whole_number
 
-Shared, Task, Outcome = TypeVar("Shared"), TypeVar("Task"), TypeVar("Outcome")
+Shared = TypeVar("Shared")
+Task = TypeVar("Task")
+Outcome = TypeVar("Outcome")
 Stop = Callable[[], bool]
 
 _TRIES = 3  # a task that takes down this many workers is itself the cause
@@ -221,7 +223,10 @@ class _Cluster:
 
     @property
     def slots(self) -> int:
-        return max(1, sum(self._client.nthreads().values()))
+        try:
+            return max(1, sum(self._client.nthreads().values()))
+        except (OSError, RuntimeError) as error:
+            raise SolverError("The connection to the Dask scheduler was lost.") from error
 
     def submit(self, task: Any) -> Any:
         self._busy += 1

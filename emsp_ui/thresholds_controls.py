@@ -14,7 +14,7 @@ _RULES = ("separation", "count", "budget")
 def draw(problem: Problem) -> None:
     page = thresholds_state.current()
     with st.sidebar:
-        st.segmented_control("Vary the", _RULES, format_func=str.capitalize, required=True, **kept("rule"))
+        st.radio("Vary the", _RULES, format_func=str.capitalize, **kept("rule"))
         if not can_start(problem):
             st.info("These rules have no budget to vary. Set one first.")
             st.page_link("pages/explore.py", label="Set a budget in Explore", icon=":material/tune:")

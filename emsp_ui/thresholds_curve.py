@@ -52,6 +52,7 @@ def draw(
     shown: int,
     on_click: Callable[[int], None],
     key: str,
+    height: int,
 ) -> None:
     """`planned` holds all the values to come, so that the axis stays still while the curve fills in."""
     table = curve_table(results, rule)
@@ -62,7 +63,7 @@ def draw(
             on_click(int(point["place"]))
 
     spec = _spec(table, rule, results[0].unit, [*planned, *table["value"].dropna()] or [0.0])
-    st.vega_lite_chart(table, spec, width="stretch", height=430, key=key, on_select=clicked)
+    st.vega_lite_chart(table, spec, width="stretch", height=height, key=key, on_select=clicked)
 
 
 def _spec(table: pd.DataFrame, rule: str, unit: str, values: Sequence[float]) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """The Thresholds page: the curve as it fills in, and the map of one point beside it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
@@ -8,8 +9,10 @@ import streamlit as st
 from emsp_core import Problem, Result, wording
 from emsp_core.exports.sweeps import swept_label, swept_value
 from emsp_ui import jobs, maps, state, thresholds_curve, thresholds_state, thresholds_views
+from emsp_ui.explore import screen
 from emsp_ui.text import escape
 from emsp_ui.thresholds_controls import can_start
+from emsp_ui.thresholds_views import Size
 
 _QUESTIONS = {
     "separation": "What does more separation cost?",
@@ -20,21 +23,28 @@ _QUESTIONS = {
 
 def draw(problem: Problem) -> None:
     page, (rule, results), job = thresholds_state.current(), thresholds_state.results(), thresholds_state.job()
+    size = _room()
     if job is None and not results:
         _invite(problem)
         return
     busy = job is not None and not job.finished
     st.subheader(_QUESTIONS[rule], anchor=False)
     if job is None:
-        _board()
+        _board(size)
     else:
-        jobs.live(job, _board, every=0.7)
+        jobs.live(job, lambda: _board(size), every=0.7)
     if results and not busy:
         if not thresholds_state.same_rules(problem, results[0].problem, but=rule):
             st.info("The rules in Explore have changed since this sweep. Run it again to follow them.")
-        thresholds_views.draw(results, rule)
+        thresholds_views.draw(results, rule, size)
     elif not busy and job is not None and not job.error:
         st.info(f"Stopped before the first of {len(page.ran[1])} points was solved.")
+
+
+def _room() -> Size:
+    """The width of the page, and the height for a chart or a map that leaves the row of views in sight."""
+    width, height = screen.map_size()
+    return round(width / screen.MAP_SHARE), max(height - 190, 280)
 
 
 def _invite(problem: Problem) -> None:
@@ -42,14 +52,14 @@ def _invite(problem: Problem) -> None:
     st.subheader(_QUESTIONS[rule], anchor=False)
     st.caption(_other_rules(problem, rule))
     st.markdown(
-        f"A sweep finds the best selection for each {rule} in the range on the left, and draws their spread as a curve. "
-        "You can then look at each one's map, compare two, and see which sites are chosen every time."
+        f"A sweep finds the best selection for each {rule} in the range on the left, and draws their spread as a "
+        "curve. You can then look at each one's map, compare two, and see which sites are chosen every time."
     )
     if can_start(problem):
         st.button("Draw the curve", type="primary", on_click=thresholds_state.start, args=(problem,))
 
 
-def _board() -> None:
+def _board(size: Size) -> None:
     page, (rule, results), job = thresholds_state.current(), thresholds_state.results(), thresholds_state.job()
     _status(job, results, rule)
     if not results:
@@ -60,11 +70,11 @@ def _board() -> None:
     left, right = st.columns(2, gap="medium")
     with left:
         pick = lambda place: setattr(page, "shown", place)  # noqa: E731
-        thresholds_curve.draw(results, rule, page.ran[1], shown, pick, key=f"thresholds-curve-{page.runs}")
+        thresholds_curve.draw(results, rule, page.ran[1], shown, pick, f"thresholds-curve-{page.runs}", size[1] + 70)
         unproved = any(result.status == "feasible" for result in results)
         st.caption("Click a point to see its map." + " A dashed line rises to the proved ceiling." * unproved)
     with right:
-        _point(results, rule, shown, following)
+        _point(results, rule, shown, following, size)
 
 
 def _status(job: jobs.Job[Any] | None, results: Sequence[Result], rule: str) -> None:
@@ -80,7 +90,7 @@ def _status(job: jobs.Job[Any] | None, results: Sequence[Result], rule: str) -> 
         st.caption(stopped + _other_rules(results[0].problem, rule))
 
 
-def _point(results: Sequence[Result], rule: str, shown: int, following: bool) -> None:
+def _point(results: Sequence[Result], rule: str, shown: int, following: bool, size: Size) -> None:
     page, result = thresholds_state.current(), results[shown]
     with st.container(horizontal=True, vertical_alignment="center", key="thresholds-point"):
         st.session_state["thresholds-shown"] = shown
@@ -99,7 +109,7 @@ def _point(results: Sequence[Result], rule: str, shown: int, following: bool) ->
             state.current().use_problem(result.problem)
             st.switch_page("pages/explore.py")
     if result.selected:
-        maps.show_result(result, key="threshold", size=(490, 360))
+        maps.show_result(result, key="threshold", size=(size[0] // 2 - 10, size[1]))
         st.caption(thresholds_views.cost_in_words(result, results, rule))
     else:
         st.warning(escape(result.explanation or "The time ran out first. Raise the time limit in Explore."))
@@ -116,10 +126,9 @@ def _nearest_to_explore(results: Sequence[Result], rule: str) -> int:
 
 def _other_rules(problem: Problem, rule: str) -> str:
     """The sites and the rules that stay the same throughout."""
-    varied = {"count": "Choose ", "separation": ("No two sites", "At most one chosen", "Keep the sites")}.get(rule, ())
-    rules = [words for words in wording.rules_in_words(problem) if not words.startswith(varied)]
-    if rule == "budget":
-        rules = [words for words in rules if "within a budget" not in words and "× amount handled" not in words]
+    changes: dict[str, Any] = {"budget": None, "cost": None, "unit_cost": None} if rule == "budget" else {rule: None}
+    count, *others = wording.rules_in_words(replace(problem, **changes))
+    rules = others if rule == "count" else [count, *others]
     return escape(
         ". ".join([f"{problem.sites.label} ({wording.counted(len(problem.sites), 'candidate')})", *rules]) + "."
     )

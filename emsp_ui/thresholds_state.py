@@ -55,10 +55,10 @@ def proposed_range(problem: Problem, rule: str) -> tuple[float, float, int]:
     if rule == "count":
         least, most = problem.count_range
         middle = most if problem.count or problem.max_count else max(least, min(10, most))
-        step = max(1, int(_round_down(middle / 5)))
-        low = max(step, 2, len(problem.include))
-        steps = max(1, min(10, (len(problem.sites) - low) // step + 1))
-        return min(low, len(problem.sites)), min(low + step * (steps - 1), len(problem.sites)), max(steps, 2)
+        stride, n = max(1, int(_round_down(middle / 5))), len(problem.sites)
+        low = min(max(stride, 2, len(problem.include)), n)
+        strides = min(9, (n - low) // stride)
+        return low, low + stride * strides, max(strides + 1, 2)
     if rule == "budget":
         step = _round_down((problem.limit("budget") or 1.0) / 5)
         steps = math.ceil(2 * (problem.limit("budget") or 1.0) / step)

@@ -14,15 +14,16 @@ from emsp_ui import maps, thresholds_state
 from emsp_ui.thresholds_state import kept
 
 _MOST_MAPS, _ACROSS = 9, 3  # a browser draws only about 16 maps on a page
-_MAP = (560, 400)
+
+Size = tuple[int, int]
 
 
-def draw(results: Sequence[Result], rule: str) -> None:
+def draw(results: Sequence[Result], rule: str, size: Size) -> None:
     views = {"Side by side": _side_by_side, "Compare two": _compare, "Always chosen": _always, "Table": _table}
     st.segmented_control("View", list(views), required=True, label_visibility="collapsed", **kept("view"))
     view = views[thresholds_state.current().view]
     if view is _table or any(result.selected for result in results):
-        view(results, rule)
+        view(results, rule, size)
     else:
         st.info("No point of this sweep has a selection to show.")
 
@@ -41,7 +42,7 @@ def _with_selection(results: Sequence[Result]) -> list[int]:
     return [place for place, result in enumerate(results) if result.selected]
 
 
-def _side_by_side(results: Sequence[Result], rule: str) -> None:
+def _side_by_side(results: Sequence[Result], rule: str, size: Size) -> None:
     page, places = thresholds_state.current(), _with_selection(results)
     if page.side_by_side is None:
         page.side_by_side = sorted({places[round(at)] for at in np.linspace(0, len(places) - 1, _ACROSS)})
@@ -52,16 +53,16 @@ def _side_by_side(results: Sequence[Result], rule: str) -> None:
         max_selections=_MOST_MAPS,
         **kept("side_by_side"),
     )
-    chosen = sorted(page.side_by_side)
+    chosen, small = sorted(page.side_by_side), (size[0] // _ACROSS - 10, max(size[0] // 4, 200))
     for first in range(0, len(chosen), _ACROSS):
         for column, place in zip(st.columns(_ACROSS), chosen[first : first + _ACROSS], strict=False):
             with column.container(gap="xsmall"):
                 st.markdown(f"**{swept_label(results[place], rule)}** · {wording.verdict(results[place])}")
-                maps.show_result(results[place], key=f"small-{place}", size=(320, 260), legend=False)
+                maps.show_result(results[place], key=f"small-{place}", size=small, legend=False)
                 st.caption(cost_in_words(results[place], results, rule))
 
 
-def _compare(results: Sequence[Result], rule: str) -> None:
+def _compare(results: Sequence[Result], rule: str, size: Size) -> None:
     page, places = thresholds_state.current(), _with_selection(results)
     if page.before is None or page.after is None:
         page.before, page.after = places[0], places[-1]
@@ -76,7 +77,7 @@ def _compare(results: Sequence[Result], rule: str) -> None:
         maps.Marks("Added", added, maps.GREEN, radius=6.5),
     ]
     with left:
-        maps.show_sites(sites, key="change", marks=marks, size=_MAP)
+        maps.show_sites(sites, key="change", marks=marks, size=(size[0] * 4 // 7 - 10, size[1] + 40))
     gain = (after.objective or 0.0) / before.objective - 1 if before.objective else 0.0
     spread = f": {wording.percent(abs(gain))} {'more' if gain > 0 else 'less'} spread" if gain else ""
     right.markdown(f"**{len(stay):,} kept, {len(dropped):,} dropped, {len(added):,} added**{spread}")
@@ -85,13 +86,13 @@ def _compare(results: Sequence[Result], rule: str) -> None:
     right.dataframe(table, hide_index=True, height=300)
 
 
-def _always(results: Sequence[Result], rule: str) -> None:
+def _always(results: Sequence[Result], rule: str, size: Size) -> None:
     sites, always = results[0].problem.sites, always_chosen(results)
     sometimes = sorted({site for result in results for site in result.selected} - set(always))
     left, right = st.columns([4, 3], gap="medium")
     with left:
         marks = [maps.Marks("Sometimes chosen", sometimes, maps.BLUE, True, 3), maps.Marks("Always chosen", always)]
-        maps.show_sites(sites, key="always", marks=marks, size=_MAP)
+        maps.show_sites(sites, key="always", marks=marks, size=(size[0] * 4 // 7 - 10, size[1] + 40))
     points = wording.counted(len(_with_selection(results)), "point")
     verb = "is" if len(always) == 1 else "are"
     right.markdown(f"**{wording.counted(len(always))} {verb} chosen at every {rule}**, over {points} with a selection.")
@@ -101,7 +102,7 @@ def _always(results: Sequence[Result], rule: str) -> None:
         right.caption("Some points are not proved, so a longer time limit could change this list.")
 
 
-def _table(results: Sequence[Result], rule: str) -> None:
+def _table(results: Sequence[Result], rule: str, size: Size) -> None:
     page = thresholds_state.current()
     headings, *rows = sweep_rows(results, rule)
     st.dataframe(pd.DataFrame(rows, columns=headings), hide_index=True)

@@ -14,7 +14,9 @@ from emsp_core.problem import Problem
 from emsp_core.questions import probing
 from emsp_core.questions.options import part_of, vary
 from emsp_core.result import Result
-from emsp_core.rules import allowed_and_required
+from emsp_core.rules import allowed_and_required, reach
+
+_MOST_GREEDY = 1000  # each site taken costs a pass over the rest
 
 
 @dataclass(frozen=True)
@@ -133,13 +135,19 @@ def _supply(problem: Problem, chosen: Indices) -> float:
 
 
 def _greedy(problem: Problem, dial: Dial) -> Indices | None:
-    """The best sites for this limit alone, which is the answer whenever no other rule is in the way."""
+    """The sites that suit this limit best, kept apart. They are the answer whenever no other rule is in the way."""
     if dial.prefers is None:
         return None
     allowed, required = allowed_and_required(problem)
     order = np.argsort(np.where(required, -math.inf, dial.prefers), kind="stable")
     least, most = problem.count_range
-    return order[allowed[order]][: max(least, required.sum()) if dial.direction > 0 else most]
+    wanted, radius, taken = max(least, required.sum()) if dial.direction > 0 else most, reach(problem), list[int]()
+    if radius == 0:
+        return order[allowed[order]][:wanted]
+    while len(taken) < min(wanted, _MOST_GREEDY) and len(order := order[allowed[order]]):
+        taken.append(int(order[0]))
+        allowed[problem.space.near(taken[-1], radius)] = False
+    return np.array(taken, int)
 
 
 def _decimals(amounts: Floats) -> tuple[int, bool]:

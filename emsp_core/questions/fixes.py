@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from decimal import ROUND_FLOOR, Context, Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 from emsp_core import wording
 from emsp_core.clock import Clock
@@ -18,15 +18,22 @@ from emsp_core.result import Fix, Result
 _SINGLES = 3  # sites or groups of one kind that get a fix of their own
 
 
+class _Step(NamedTuple):
+    text: str
+    changes: dict[str, Any]
+    remark: str = ""
+    """What is proved of the value. It does not hold once other rules change too, so a joint fix leaves it out."""
+
+
 def find_fixes(problem: Problem, clash: Sequence[Rule], solver: str | None, clock: Clock) -> list[Fix]:
     """A change to a rule outside the clash would leave the clash, so only the rules in it are tried."""
     kinds, fixes = by_kind(clash), []
     for done, (kind, rules) in enumerate(kinds.items()):
         fixes += _fixes_of_kind(problem, kind, rules, solver, part_of(clock, 1 / (len(kinds) - done)))
-    return fixes or _joint_fix(problem, solver, clock)
+    return [Fix(step.text + step.remark, step.changes) for step in fixes or _joint_fix(problem, solver, clock)]
 
 
-def _fixes_of_kind(problem: Problem, kind: str, clash: list[Rule], solver: str | None, clock: Clock) -> list[Fix]:
+def _fixes_of_kind(problem: Problem, kind: str, clash: list[Rule], solver: str | None, clock: Clock) -> list[_Step]:
     every = by_kind(rules_of(problem)).get(kind, [])
     first = _witness(problem, every, solver, clock) if every else None
     if first is None:
@@ -38,7 +45,7 @@ def _fixes_of_kind(problem: Problem, kind: str, clash: list[Rule], solver: str |
     if kind == "separation":
         return [_narrow(problem, first, solver, clock)]
     if kind == "constraints":  # a constraint is no plain value, so a fix cannot list the ones to keep
-        return [Fix("Drop the custom constraints", {"constraints": []})]
+        return [_Step("Drop the custom constraints", {"constraints": []})]
     if kind in ("include", "exclude"):
         singles = [[rule] for rule in clash[:_SINGLES] if _witness(problem, [rule], solver, clock)]
         sets = singles or [fewest_needed(every, lambda rules: _witness(problem, rules, solver, clock) is not None)]
@@ -53,40 +60,38 @@ def _witness(problem: Problem, dropped: Sequence[Rule], solver: str | None, cloc
     return found if found.selected else None
 
 
-def _turn(problem: Problem, dial: Dial, first: Result, solver: str | None, clock: Clock) -> Fix:
+def _turn(problem: Problem, dial: Dial, first: Result, solver: str | None, clock: Clock) -> _Step:
     value, proved = least_turn(problem, dial, first, solver, clock)
     verb, extreme, way = ("Raise", "smallest", "up") if dial.direction > 0 else ("Lower", "largest", "down")
     text = f"{verb} the {dial.name} to {wording.number(value, 15)}"
-    if proved:
-        text += f", the {extreme} that works" + f" (rounded {way})" * dial.rounded
+    remark = f", the {extreme} that works" + f" (rounded {way})" * dial.rounded if proved else ""
     if dial.name == "budget":
         shortfall = wording.number(round(value - dial.now, dial.decimals + 6), 8)
-        text += f"; it is {shortfall} short" if proved else f", which is {shortfall} more"
-    return Fix(text, dial.changes(value))
+        remark += f"; it is {shortfall} short" if proved else f", which is {shortfall} more"
+    return _Step(text, dial.changes(value), remark)
 
 
-def _narrow(problem: Problem, first: Result, solver: str | None, clock: Clock) -> Fix:
+def _narrow(problem: Problem, first: Result, solver: str | None, clock: Clock) -> _Step:
     # A single site would keep the separation, so as the problem is infeasible `first` has at least two.
     widest = Widest(with_pairs(problem), solver, first, ceiling=float(problem.separation))
-    widest.run(clock)
+    widest.run(clock, persist=False)
     if widest.achieved == 0:
-        return Fix("Drop the separation", {"separation": 0.0})
+        return _Step("Drop the separation", {"separation": 0.0})
     value = float(Context(4, ROUND_FLOOR).create_decimal(Decimal(widest.achieved * (1 + TOLERANCE / 2))))
     text = f"Lower the separation to {wording.distance(value, problem.space.unit)}"
-    if widest.proved:
-        text += ", the largest that works" + " (rounded down)" * (value < widest.achieved * (1 - TOLERANCE))
-    return Fix(text, {"separation": value})
+    remark = ", the largest that works" + " (rounded down)" * (value < widest.achieved * (1 - TOLERANCE))
+    return _Step(text, {"separation": value}, remark if widest.proved else "")
 
 
-def _unpin(problem: Problem, kind: str, sites: list[str]) -> Fix:
+def _unpin(problem: Problem, kind: str, sites: list[str]) -> _Step:
     verb = "Stop including" if kind == "include" else "Stop excluding"
     kept = [site for site in getattr(problem, kind) if site not in sites]
-    return Fix(f"{verb} {wording.site_list(problem.sites, sites)}", {kind: kept})
+    return _Step(f"{verb} {wording.site_list(problem.sites, sites)}", {kind: kept})
 
 
 def _quota_fixes(
     problem: Problem, kind: str, clash: list[Rule], every: list[Rule], first: Result, solver: str | None, clock: Clock
-) -> list[Fix]:
+) -> list[_Step]:
     shared = [rule for rule in every if rule.which not in problem.quotas]
     choices: list[tuple[str | None, list[Rule]]] = [(None, shared)] if set(shared) & set(clash) else []
     own = [rule for rule in clash if rule.which in problem.quotas or (len(clash) == 1 and len(shared) > 1)]
@@ -103,12 +108,12 @@ def _quota_fixes(
         dial = quota_dial(problem, kind, rule.which)
         if (value := dial.needs(first.indices)) * dial.direction > dial.now * dial.direction:
             verb = "Raise" if dial.direction > 0 else "Lower"
-            steps.append(Fix(f"{verb} the {dial.name} to {value:,}", dial.changes(value)))
+            steps.append(_Step(f"{verb} the {dial.name} to {value:,}", dial.changes(value)))
             problem = vary(problem, **steps[-1].changes)
     return [_together(steps)]
 
 
-def _joint_fix(problem: Problem, solver: str | None, clock: Clock) -> list[Fix]:
+def _joint_fix(problem: Problem, solver: str | None, clock: Clock) -> list[_Step]:
     """When no one change is enough: mends one kind of rule at a time, with those still to be mended left out."""
 
     def rules(of: Problem, kinds: Sequence[Rule]) -> list[Rule]:
@@ -126,10 +131,7 @@ def _joint_fix(problem: Problem, solver: str | None, clock: Clock) -> list[Fix]:
         mended = _fixes_of_kind(rest, kind, rules(rest, [Rule(kind)]), solver, share) if status == "infeasible" else []
         if not mended:
             return []
-        # "The largest that works" was proved only of a problem with rules left out.
-        steps.append(
-            Fix(mended[0].text.split(", the largest that")[0].split(", the smallest that")[0], mended[0].changes)
-        )
+        steps.append(mended[0])
         try:
             problem = vary(problem, **mended[0].changes)
         except InputError:
@@ -137,7 +139,7 @@ def _joint_fix(problem: Problem, solver: str | None, clock: Clock) -> list[Fix]:
     return [_together(steps)] if steps else []
 
 
-def _together(steps: Sequence[Fix]) -> Fix:
+def _together(steps: Sequence[_Step]) -> _Step:
     changes: dict[str, Any] = {name: value for step in steps for name, value in step.changes.items()}
     later = [step.text[0].lower() + step.text[1:] for step in steps[1:]]
-    return Fix(", and ".join([steps[0].text, *later]), changes)
+    return _Step(", and ".join([steps[0].text, *later]), changes)

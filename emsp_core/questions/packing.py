@@ -4,17 +4,20 @@ Without an objective, a site can stand in for any other that is too close to all
 cluster, so few sites are left after that, and a question that is hard with spread becomes a small integer program.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
+from operator import or_
+from weakref import WeakKeyDictionary
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from emsp_core.arrays import Indices
 from emsp_core.clock import Clock
 from emsp_core.problem import Problem
-from emsp_core.questions.scatter import farthest_first, sample
+from emsp_core.questions.scatter import covering_radius, farthest_first, sample, width
 from emsp_core.rules import allowed_and_required, reach
-from emsp_core.separation import conflicts, cover_close_pairs, membership
+from emsp_core.separation import bitsets, conflicts, cover, membership
 from emsp_core.solvers import make_solver
 from emsp_core.solvers.base import Request
 from emsp_core.solvers.program import Program, Rows
@@ -23,14 +26,15 @@ from emsp_core.spaces import Euclidean, Space
 MOST_SITES = 6000
 """Beyond this, the close pairs are too many to hold, and an even net of `NET` sites stands in for all."""
 NET = 1500
+_nets: WeakKeyDictionary[Space, tuple[Sequence[str], Indices, float]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
 class Packing:
     impossible: bool = False
-    """Proved: the least count does not fit. That holds for the neighbourhood rule too, which is stricter."""
+    """Proved: the least count does not fit."""
     sites: Indices | None = None
-    """The least count of sites, pairwise far enough apart, if they were found."""
+    """The least count of sites, if they were found. Above `MOST_SITES` they keep only the pairwise rule."""
 
 
 def pack(problem: Problem, solver: str | None, clock: Clock) -> Packing:
@@ -38,36 +42,65 @@ def pack(problem: Problem, solver: str | None, clock: Clock) -> Packing:
     space, radius = problem.space, reach(problem)
     allowed, required = allowed_and_required(problem)
     pinned = np.flatnonzero(required)
-    if len(pinned) > 1 and space.closest_pair(pinned)[0] < radius:
+    if width(problem, pinned) < radius:
         return Packing(impossible=True)
-    for site in pinned:
-        allowed[space.near(site, radius)] = False
-    free, needed = np.flatnonzero(allowed), problem.count_range[0] - len(pinned)
-    if needed <= 0:
+    if (needed := problem.count_range[0] - len(pinned)) <= 0:
         return Packing(sites=pinned)
+    for site in pinned.tolist():
+        allowed[space.near(site, radius)] = False
+    free = np.flatnonzero(allowed)
+
+    def among(sites: Indices, apart: float, count: int) -> Packing:
+        return _independent(sites, conflicts(space, sites, apart, clock), count, solver, clock)
+
     if len(free) > MOST_SITES and isinstance(space, Euclidean):
-        net = farthest_first(space, sample(space, free), NET, clock=clock)[0]
-        cover = float(space.from_straight(KDTree(space.points[net]).query(space.points[free])[0]).max())
-        # Moving each site of a selection to its nearest in the net brings no two more than 2 × cover closer.
-        relaxed = radius * (1 - 1e-12) - 2 * cover
-        if relaxed > 0 and _independent(space, net, relaxed, needed, solver, clock).impossible:
-            return Packing(impossible=True)
-        found = _independent(space, net, radius, needed, solver, clock).sites
+        net, spacing = _net(problem, space, clock)
+        # Moving each site of a selection to its nearest in the net brings no two more than twice the spacing closer.
+        relaxed = radius * (1 - 1e-12) - 2 * spacing
+        packing = Packing(sites=among(net[allowed[net]], radius, needed).sites)
+        if packing.sites is None and relaxed > 0:
+            packing = Packing(impossible=among(net, relaxed, problem.count_range[0]).impossible)
+    elif problem.separation_rule == "neighbourhood" and space.size <= MOST_SITES:
+        packing = _independent(*_shared_neighbours(space, free, pinned, radius, clock), needed, solver, clock)
     else:
-        packing = _independent(space, free, radius, needed, solver, clock)
-        if packing.impossible:
-            return packing
-        found = packing.sites
-    return Packing(sites=None if found is None else np.concatenate([pinned, found]))
+        packing = among(free, radius, needed)
+    return packing if packing.sites is None else Packing(sites=np.concatenate([pinned, packing.sites]))
 
 
-def _independent(space: Space, sites: Indices, radius: float, needed: int, solver: str | None, clock: Clock) -> Packing:
-    """Looks for `needed` of these sites with no two closer than `radius`."""
-    if len(sites) >= needed:
-        sites = sites[undominated(conflicts(space, sites, radius, clock), clock)]
-    if len(sites) < needed:
+def _net(problem: Problem, space: Euclidean, clock: Clock) -> tuple[Indices, float]:
+    """Evenly spread sites, and a distance within which every allowed site has one. A search asks for it many times."""
+    if space not in _nets or _nets[space][0] != problem.exclude:
+        sites = np.flatnonzero(allowed_and_required(problem)[0])
+        net = farthest_first(space, sample(space, sites), NET, clock=clock)[0]
+        _nets[space] = problem.exclude, net, covering_radius(space, sites, net)
+    return _nets[space][1:]
+
+
+def _shared_neighbours(
+    space: Space, free: Indices, pinned: Indices, radius: float, clock: Clock
+) -> tuple[Indices, list[int]]:
+    """The sites worth keeping under the neighbourhood rule, and which of them are both close to some candidate."""
+    closed = _with_self(conflicts(space, np.arange(space.size), radius, clock))
+    taken = reduce(or_, (closed[site] for site in pinned), 0)
+    places = sorted((site for site in free.tolist() if not closed[site] & taken), key=lambda i: closed[i].bit_count())
+    kept = _thin(places, closed, clock, shrinking=False)
+    neighbours = []
+    for site in kept:
+        clock.check()
+        neighbours.append(
+            sum(1 << at for at, other in enumerate(kept) if other != site and closed[site] & closed[other])
+        )
+    return np.array(kept, int), neighbours
+
+
+def _independent(sites: Indices, neighbours: list[int], needed: int, solver: str | None, clock: Clock) -> Packing:
+    """Looks for `needed` of these sites of which no two are neighbours."""
+    kept = _undominated(neighbours, clock)
+    if len(kept) < needed:
         return Packing(impossible=True)
-    cliques, ones = cover_close_pairs(space, sites, radius, clock), np.ones(len(sites))
+    size, sites, ones = (len(sites) + 7) // 8, sites[kept], np.ones(len(kept))
+    packed = np.frombuffer(b"".join(neighbours[place].to_bytes(size, "little") for place in kept), np.uint8)
+    cliques = cover(bitsets(np.unpackbits(packed.reshape(-1, size), axis=1, bitorder="little")[:, kept] > 0), clock)
     if not cliques:
         return Packing(sites=sites[:needed])
     program = Program(ones, 0 * ones, ones, ones > 0, Rows.of(membership(cliques, len(sites)), upper=1))
@@ -78,22 +111,34 @@ def _independent(space: Space, sites: Indices, radius: float, needed: int, solve
     return Packing(impossible=solution.bound < needed - 0.25)
 
 
-def undominated(neighbours: list[int], clock: Clock) -> list[int]:
+def _undominated(neighbours: list[int], clock: Clock) -> list[int]:
     """The places that are left once every site has gone that a neighbour can stand in for."""
-    closed = [bits | 1 << place for place, bits in enumerate(neighbours)]
-    places, alive, before = list(range(len(closed))), (1 << len(closed)) - 1, 0
-    while alive != before:
-        before = alive
-        places.sort(key=lambda place: (closed[place] & before).bit_count())
-        for place in places:
-            if not alive >> place & 1:
-                continue
+    closed, places = _with_self(neighbours), list(range(len(neighbours)))
+    while True:
+        alive = sum(1 << place for place in places)
+        places.sort(key=lambda place: (closed[place] & alive).bit_count())
+        if len(kept := _thin(places, closed, clock, shrinking=True)) == len(places):
+            return sorted(kept)
+        places = kept
+
+
+def _thin(places: list[int], closed: list[int], clock: Clock, shrinking: bool) -> list[int]:
+    """Lets each site in turn remove those that block all it blocks. If `shrinking`, removed sites no longer count."""
+    alive = sum(1 << place for place in places)
+    for place in places:
+        if alive >> place & 1:
             clock.check()
-            worse = unseen = neighbours[place] & alive
+            worse, unseen = (
+                (closed[place] & alive) ^ (1 << place),
+                closed[place] & alive if shrinking else closed[place],
+            )
             while unseen and worse:
                 other = unseen.bit_length() - 1
                 unseen ^= 1 << other
                 worse &= closed[other]
             alive &= ~worse
-        places = [place for place in places if alive >> place & 1]
-    return sorted(places)
+    return [place for place in places if alive >> place & 1]
+
+
+def _with_self(neighbours: list[int]) -> list[int]:
+    return [bits | 1 << place for place, bits in enumerate(neighbours)]

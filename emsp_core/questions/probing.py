@@ -11,8 +11,8 @@ from emsp_core import engine, verify
 from emsp_core.clock import Clock, Stopped
 from emsp_core.problem import Problem
 from emsp_core.questions.options import part_of
-from emsp_core.questions.packing import pack
-from emsp_core.questions.scatter import farthest_first, sample
+from emsp_core.questions.packing import MOST_SITES, pack
+from emsp_core.questions.scatter import farthest_first, quick_ceiling, sample, width
 from emsp_core.result import Result, Step
 from emsp_core.rules import allowed_and_required, full_program, reach, side_rows
 from emsp_core.search import Search
@@ -46,7 +46,7 @@ def find(problem: Problem, solver: str | None, clock: Clock, starts: Starts = ()
     """Any selection: the status is feasible, infeasible or unknown."""
     if len(problem.sites) <= FEW_SITES and (found := _in_one_program(problem, solver, clock, starts)):
         return found
-    whole = problem.separation_rule == "pairwise" and not len(side_rows(problem))
+    whole = len(problem.sites) <= MOST_SITES and not len(side_rows(problem))
     impossible, starts = _screen(problem, solver, clock if whole else part_of(clock, 0.5, _LOOK), starts)
     if impossible:
         return Result(problem, "infeasible", "auto", make_solver(solver).name, clock.elapsed)
@@ -82,8 +82,12 @@ def _screen(
     with suppress(Stopped):
         sites, pinned = sample(space, np.flatnonzero(allowed)), np.flatnonzero(required)
         found, closest = farthest_first(space, sites, max(count, len(pinned)), pinned, clock)
-        if closest >= reach(problem):
-            return False, [*starts, ids[found]] if any_will_do else starts
+        if closest >= reach(problem) and not any_will_do:
+            return False, starts
+        if closest >= reach(problem) and width(problem, found) >= reach(problem):
+            return False, [*starts, ids[found]]
+        if 2 * closest < reach(problem) and quick_ceiling(problem, clock) < reach(problem):
+            return True, starts
         packing = pack(problem, solver, clock)
         return packing.impossible, starts if packing.sites is None else [*starts, ids[packing.sites]]
     return False, starts

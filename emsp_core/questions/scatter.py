@@ -59,13 +59,18 @@ def width(problem: Problem, chosen: Indices) -> float:
     return min(float(np.partition(block, 1, axis=1)[:, 1].min()) for block in parts)
 
 
+def covering_radius(space: Euclidean, sites: Indices, centres: Indices) -> float:
+    """The farthest that any of these sites is from its nearest centre."""
+    return float(space.from_straight(KDTree(space.points[centres]).query(space.points[sites])[0]).max())
+
+
 def quick_ceiling(problem: Problem, clock: Clock) -> float:
     """A separation that no selection exceeds: split the sites into count − 1 cells, and two chosen must share one."""
     space, (allowed, required) = problem.space, allowed_and_required(problem)
     sites = np.flatnonzero(allowed)
     centres = farthest_first(space, sample(space, sites), max(problem.count_range[0], 2) - 1, clock=clock)[0]
     if isinstance(space, Euclidean):
-        ceiling = 2 * space.from_straight(KDTree(space.points[centres]).query(space.points[sites])[0]).max()
+        ceiling = 2 * covering_radius(space, sites, centres)
     else:  # given distances need not obey the triangle inequality, so measure each cell
         cell = space.between(sites, centres).argmin(axis=1)
         ceiling = max(space.between(sites[cell == k], sites[cell == k]).max() for k in np.unique(cell))

@@ -6,19 +6,18 @@ from contextlib import closing, suppress
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
-from emsp_core import algorithms, engine
+from emsp_core import engine
 from emsp_core.batch import Stop, run_tasks
-from emsp_core.errors import InputError
+from emsp_core.errors import InputError, SolverError
 from emsp_core.problem import Problem
 from emsp_core.questions.alternatives import check_alternatives
 from emsp_core.questions.clash import rules_of
 from emsp_core.questions.explanation import describe, explained, offer
 from emsp_core.questions.options import check_problem, start_clock, vary
-from emsp_core.result import Result
+from emsp_core.result import Fix, Result
 from emsp_core.solvers import make_solver
 from emsp_core.solving import Question
-
-_FOUND = Result.__dataclass_fields__.keys() - {"problem", "alternatives"}
+from emsp_core.wording import number
 
 
 def sweep(
@@ -42,25 +41,30 @@ def sweep(
 ) -> list[Result]:
     """One result for each value, in the order given. `on_result` hears of each as soon as it is done.
 
-    `time_limit` is for each point. After `stop()` or Ctrl-C, the points that were not reached have the status unknown.
+    `time_limit` is for each point. After `stop()`, Ctrl-C or a solver's failure, the points not done are unknown.
     `workers` local processes, or the Dask cluster at the address `scheduler`, solve several points at a time.
     """
     check_problem(problem)
     question = Question(engine.Method(algorithm, solver, lp_tangents, gap), *check_alternatives(alternatives, differ))
     start_clock(time_limit, stop)
     plan = _Plan(problem, *_swept(separation=separations, count=counts, budget=budgets))
-    numeric = vary(plan.problems[0], separation=0.0) if plan.problems[0].separation == "max" else plan.problems[0]
-    algorithms.choose(algorithm, lp_tangents, engine_solver := make_solver(solver), numeric)
+    solver_name = make_solver(solver).name
 
     shared = _Job(problem, question, time_limit, explain)
     batch = run_tasks(_solve_point, shared, plan.points(), workers=workers, scheduler=scheduler, stop=stop)
-    with closing(batch), suppress(KeyboardInterrupt):
-        for point, packed in batch:
-            result = plan.record(point, _unpack(packed, plan.problems[point.place]))
-            if on_result is not None:
-                on_result(result)
+    reason = "The sweep was stopped before this point."
+    try:
+        with closing(batch), suppress(KeyboardInterrupt):
+            for point, packed in batch:
+                result = plan.record(point, _unpack(packed, plan.problems[point.place]))
+                if on_result is not None:
+                    on_result(result)
+    except SolverError as error:
+        if not plan.results:
+            raise
+        reason = f"The sweep failed before this point was done. {error}"
     return [
-        plan.results.get(place) or _not_reached(one, algorithm, engine_solver.name)
+        plan.results.get(place) or Result(one, "unknown", algorithm, solver_name, 0.0, warnings=(reason,))
         for place, one in enumerate(plan.problems)
     ]
 
@@ -92,7 +96,9 @@ def _solve_point(job: _Job, point: _Point, stop: Stop) -> dict[str, Any]:
 def _pack(result: Result) -> dict[str, Any]:
     """A result without its sites, which the other side already has."""
     others = None if result.alternatives is None else [_pack(other) for other in result.alternatives]
-    found = {item.name: getattr(result, item.name) for item in fields(result) if item.name in _FOUND}
+    found = {
+        item.name: getattr(result, item.name) for item in fields(result) if item.name not in ("problem", "alternatives")
+    }
     return {"found": found, "separation": result.problem.separation, "alternatives": others}
 
 
@@ -102,10 +108,6 @@ def _unpack(packed: dict[str, Any], problem: Problem) -> Result:
     others = packed["alternatives"]
     alternatives = None if others is None else tuple(_unpack(other, problem) for other in others)
     return Result(problem, alternatives=alternatives, **packed["found"])
-
-
-def _not_reached(problem: Problem, algorithm: str, solver: str) -> Result:
-    return Result(problem, "unknown", algorithm, solver, 0.0, warnings=("The sweep was stopped before this point.",))
 
 
 def _swept(**given: Iterable[Any] | None) -> tuple[str, list[Any]]:
@@ -169,6 +171,7 @@ class _Plan:
         if source.explanation is None:
             return result
         fixes = tuple(fix for fix in source.fixes if fix.changes.keys() == {self.rule})
-        fixes = tuple(replace(fix, text=fix.text.split("; it is ")[0].split(", which is ")[0]) for fix in fixes)
+        if self.rule == "budget":  # the shortfall that the text names is the other point's
+            fixes = tuple(Fix(f"Raise the budget to {number(f.changes['budget'], 15)}", f.changes) for f in fixes)
         text = " ".join([describe(result.problem, rules_of(result.problem)), *offer(fixes)])
         return replace(result, explanation=text, fixes=fixes)

@@ -22,6 +22,7 @@ from emsp_core.solvers import make_solver
 
 _FIRST_PATIENCE = 1.0  # seconds for one probe; it grows with each round that leaves the question open
 _NARROW = 0.01  # a range of separations this narrow is not worth halving
+_FIRST_STRIDE = 0.04
 _MOST_STEPS = 500
 
 
@@ -60,19 +61,19 @@ class Widest:
         """The least separation that the best selection so far does not keep, given the rule's tolerance."""
         return self.achieved * (1 + 3 * TOLERANCE) or self.problem.space.diameter * 1e-14
 
-    def run(self, clock: Clock) -> None:
-        """No probe may use up the time: a hard one is put off to a later, more patient round."""
-        patience = min(_FIRST_PATIENCE, clock.remaining / 5)
+    def run(self, clock: Clock, persist: bool = True) -> None:
+        """No probe may use up the time: a hard one is put off to a more patient round, or given up unless `persist`."""
+        patience = min(_FIRST_PATIENCE if persist else math.inf, clock.remaining / 5)
         with suppress(Stopped):
-            moves = min(20 * len(self.chosen), 2 * len(self.problem.sites))
+            moves = min(10 * len(self.chosen), 2 * len(self.problem.sites))
             self._wander(moves, part_of(clock, 0.4))
             self.ceiling = min(self.ceiling, quick_ceiling(self.problem, clock))
-            while not self.proved:
-                self._round(clock, patience)
-                if not self.proved:
-                    moves *= 3
-                    self._wander(moves, part_of(clock, 0.5, patience))
+            self._round(clock, patience, persist)
+            while persist and not self.proved:
+                moves *= 3
+                self._wander(moves, part_of(clock, 0.5, patience))
                 patience *= 3
+                self._round(clock, patience, persist)
 
     def offer(self, chosen: Indices, variables: Mapping[str, float]) -> None:
         if verify.broken_rule(self.problem, chosen, variables) is not None:
@@ -80,21 +81,30 @@ class Widest:
         if (achieved := width(self.problem, chosen)) > self.achieved:
             self.chosen, self.variables, self.achieved = chosen, variables, achieved
 
-    def _round(self, clock: Clock, patience: float) -> None:
-        """Halves the range. Probes are hard near the answer, so after a hard one each side is approached alone."""
-        hard: list[float] = []
+    def _round(self, clock: Clock, patience: float, from_above: bool) -> None:
+        """Probes are hard near the answer, so after a hard one each side is approached on its own.
+
+        From below it takes growing strides: the local moves tend to end near the answer, and a selection is
+        cheaper to find than a proof.
+        """
+        hard, stride = list[float](), _FIRST_STRIDE
         while not self.proved:
             clock.check()
             hard = [value for value in hard if self.achieved < value < self.ceiling]
-            low, high = max(
-                [(max(hard, default=self.achieved), self.ceiling), (self.achieved, min(hard, default=self.ceiling))],
-                key=lambda ends: ends[1] - ends[0],
-            )
-            if high - low > _NARROW * high * (1 + len(hard)) and (self.achieved or hard):
-                if not self._probe((low + high) / 2, part_of(clock, at_most=patience)):
-                    hard.append((low + high) / 2)
-            elif not self._probe(self._just_above, part_of(clock, at_most=patience)):
-                return
+            below, above = min(hard, default=self.ceiling), max(hard, default=self.ceiling)
+            narrow = _NARROW * (1 + len(hard))
+            if self.achieved and below > self.achieved * (1 + narrow):
+                value = min((self.achieved + below) / 2, self.achieved * (1 + stride))
+                stride *= 1.5
+            elif from_above and self.ceiling > above * (1 + 2 * narrow):
+                value = (above + self.ceiling) / 2
+            else:
+                value = self._just_above
+            last = value == self._just_above
+            if not self._probe(value, part_of(clock, at_most=patience)):
+                if last:
+                    return
+                hard.append(value)
 
     def _probe(self, separation: float, clock: Clock) -> bool:
         """Whether the question was settled for this separation."""

@@ -7,6 +7,13 @@ from tests.browser.harness import eventually, pixels_of
 ORANGE, GREEN = (232, 89, 12), (18, 160, 110)
 
 
+def open_thresholds(visit, **options):
+    page = visit(**options)
+    page.get_by_role("link", name="Thresholds").click()
+    expect(page.get_by_role("button", name="Draw the curve")).to_be_visible()
+    return page
+
+
 def run_sweep(page, *, to, steps, start=None):
     for label, value in ((r"^From", start), (r"^To", to), (r"^Steps", steps)):
         if value is not None:
@@ -32,8 +39,7 @@ def maps_of(page):
 
 
 def test_a_sweep_draws_a_curve_whose_points_can_be_opened_and_compared(visit, screenshot):
-    page = visit("thresholds")
-    expect(page.get_by_role("button", name="Draw the curve")).to_be_visible()
+    page = open_thresholds(visit)
     run_sweep(page, to=150, steps=4)
     expect(page.get_by_text("Thresholds to show")).to_be_visible()
     point(page, "50 km").click()
@@ -67,7 +73,7 @@ def test_a_sweep_draws_a_curve_whose_points_can_be_opened_and_compared(visit, sc
 
 
 def test_an_impossible_point_is_marked_and_explained(visit, screenshot):
-    page = visit("thresholds", theme="dark")
+    page = open_thresholds(visit, theme="dark")
     run_sweep(page, to=2000, steps=3)
     expect(page.get_by_text("Thresholds to show")).to_be_visible()
     expect(page.get_by_test_id("stVegaLiteChart").get_by_text("Impossible", exact=True)).to_be_visible()
@@ -77,10 +83,10 @@ def test_an_impossible_point_is_marked_and_explained(visit, screenshot):
 
 
 def test_the_count_can_be_swept_and_a_point_opened_in_explore(visit):
-    page = visit("thresholds")
-    show(page, "Budget")
+    page = open_thresholds(visit)
+    page.get_by_text("Budget", exact=True).click()
     expect(page.get_by_text("no budget to vary")).to_be_visible()
-    show(page, "Count")
+    page.get_by_text("Count", exact=True).click()
     expect(page.get_by_text("What do more sites bring?")).to_be_visible()
     run_sweep(page, start=3, to=7, steps=3)
     expect(page.get_by_text("Thresholds to show")).to_be_visible()
@@ -91,7 +97,7 @@ def test_the_count_can_be_swept_and_a_point_opened_in_explore(visit):
 
 
 def test_stop_keeps_the_points_so_far(visit, screenshot):
-    page = visit("thresholds", theme="dark")
+    page = open_thresholds(visit, theme="dark")
     run_sweep(page, to=390, steps=40)
     expect(point(page, "20 km")).to_be_visible()
     screenshot(page, "thresholds-filling-dark")

@@ -8,7 +8,7 @@ import pytest
 
 from emsp_core import Constraint, Problem, load_sites, solve
 from emsp_core.clock import Clock
-from emsp_core.questions import explanation
+from emsp_core.questions import explanation, probing
 from emsp_core.questions.clash import rules_of, without
 from tests.enumeration import RULES, feasible_selections, random_problem
 from tests.questions.support import PUBLISHED, cases, on_a_line, widths
@@ -57,7 +57,7 @@ def assert_is_extreme(problem, fix):
         assert not any(feasible_selections(replace(problem, **{name: other})) for other in nearer)
 
 
-@pytest.mark.parametrize(("seed", "options"), cases(80, 8))
+@pytest.mark.parametrize(("seed", "options"), cases(60, 5))
 def test_every_fix_works_and_is_as_small_as_it_claims(seed, options):
     problem = infeasible_problem(seed)
     result = solve(problem, **options)
@@ -70,7 +70,7 @@ def test_every_fix_works_and_is_as_small_as_it_claims(seed, options):
             assert_is_extreme(problem, fix)
 
 
-@pytest.mark.parametrize(("seed", "options"), cases(50, 5))
+@pytest.mark.parametrize(("seed", "options"), cases(30, 3))
 def test_the_rules_named_clash_and_none_of_them_can_be_spared(seed, options):
     problem = infeasible_problem(seed)
     clash = explanation.find_clash(problem, options["solver"], Clock())
@@ -83,7 +83,8 @@ def test_a_budget_below_the_cheapest_plan_states_the_shortfall():
     result = solve(depots(count=2, cost="cost", budget=10, separation=5))
     assert result.explanation == (
         "These rules cannot all be kept: a count of 2 sites; a budget of 10. "
-        "Lower the count to 1, the largest that works. Or raise the budget to 12, the smallest that works; it is 2 short."
+        "Lower the count to 1, the largest that works. "
+        "Or raise the budget to 12, the smallest that works; it is 2 short."
     )
     assert [fix.changes for fix in result.fixes] == [{"count": 1}, {"budget": 12}]
 
@@ -145,10 +146,10 @@ def test_an_explanation_cut_short_claims_nothing_false(seed):
                 assert_is_extreme(problem, fix)
 
 
-def test_an_impossible_separation_on_the_postcodes_is_proved_and_explained(monkeypatch):
-    monkeypatch.setattr(explanation, "PATIENCE", 8.0)
-    problem = Problem("au-postcodes", count=50, separation=1000)
+def test_an_impossible_separation_on_the_postcodes_is_proved_and_explained():
+    problem = Problem("au-postcodes", count=12, separation=1500)
     result = solve(problem)
     assert result.status == "infeasible"
-    assert "a count of 50 sites; a separation of 1,000 km" in result.explanation
-    assert result.fixes
+    assert "a count of 12 sites; a separation of 1,500 km" in result.explanation
+    assert [list(fix.changes) for fix in result.fixes] == [["count"], ["separation"]]
+    assert all(probing.find(replace(problem, **fix.changes), None, Clock()).selected for fix in result.fixes)

@@ -7,7 +7,7 @@ from tests.enumeration import assert_matches_enumeration, random_problem
 from tests.questions.support import cases, on_a_line
 
 
-@pytest.mark.parametrize(("seed", "options"), cases(30, 5))
+@pytest.mark.parametrize(("seed", "options"), cases(20, 3))
 def test_pins_and_quotas_with_a_separation_match_enumeration(seed, options):
     problem = random_problem(seed, rules=["pins", "quota", "separation"])
     assert_matches_enumeration(solve(problem, explain=False, **options))

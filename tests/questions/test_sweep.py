@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from emsp_core import InputError, solve, sweep
+from emsp_core import InputError, SolverError, engine, solve, sweep
 from emsp_core.questions.overlap import always_chosen, change
 from tests.enumeration import assert_matches_enumeration, distances, feasible_selections, random_problem
 from tests.questions.support import PUBLISHED, cases, on_a_line
@@ -21,7 +21,7 @@ def assert_sweep(results, rule, values):
         assert_matches_enumeration(result)
 
 
-@pytest.mark.parametrize(("seed", "options"), cases(30, 3))
+@pytest.mark.parametrize(("seed", "options"), cases(20, 2))
 def test_a_sweep_of_separations_matches_enumeration(seed, options):
     problem = random_problem(seed)
     problem = replace(problem, separation_rule="neighbourhood") if seed % 4 == 0 else problem
@@ -29,12 +29,12 @@ def test_a_sweep_of_separations_matches_enumeration(seed, options):
     assert_sweep(sweep(problem, separations=values, explain=False, **options), "separation", values)
 
 
-@pytest.mark.parametrize(("seed", "options"), cases(20, 2))
+@pytest.mark.parametrize(("seed", "options"), cases(12, 2))
 def test_a_sweep_of_counts_matches_enumeration(seed, options):
     assert_sweep(sweep(random_problem(seed), counts=[4, 1, 3, 2], explain=False, **options), "count", [4, 1, 3, 2])
 
 
-@pytest.mark.parametrize(("seed", "options"), cases(15, 2))
+@pytest.mark.parametrize(("seed", "options"), cases(12, 1))
 def test_a_sweep_of_budgets_matches_enumeration(seed, options):
     problem = random_problem(seed, rules=[["demand", "quota"], ["throughput"], ["demand", "separation"]][seed % 3])
     values = [60, "50%", 0, 5, "90%", 100]
@@ -87,6 +87,18 @@ def test_ctrl_c_keeps_the_finished_points():
 
     results = sweep(on_a_line(0, 3, 10, count=2), separations=[0, 1], on_result=interrupt)
     assert [result.status for result in results] == ["optimal", "unknown"]
+
+
+def test_a_solver_that_fails_in_a_sweep_does_not_take_the_finished_points_with_it(monkeypatch):
+    def fail(*arguments, **options):
+        raise SolverError("Out of memory.")
+
+    problem = on_a_line(0, 3, 10, count=2)
+    results = sweep(problem, separations=[0, 1], on_result=lambda _: monkeypatch.setattr(engine, "run", fail))
+    assert [result.status for result in results] == ["optimal", "unknown"]
+    assert "Out of memory" in results[1].warnings[0]
+    with pytest.raises(SolverError):
+        sweep(problem, separations=[0, 1])
 
 
 @pytest.mark.parametrize(

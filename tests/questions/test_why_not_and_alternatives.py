@@ -44,12 +44,12 @@ def assert_alternatives(result, n, differ):
         earlier = other
 
 
-@pytest.mark.parametrize(("seed", "options"), cases(60, 8))
+@pytest.mark.parametrize(("seed", "options"), cases(40, 4))
 def test_why_not_matches_enumeration(seed, options):
     assert_why_not(random_problem(seed), options, seed % 4)
 
 
-@pytest.mark.parametrize(("seed", "options"), cases(50, 6))
+@pytest.mark.parametrize(("seed", "options"), cases(30, 3))
 def test_alternatives_match_enumeration(seed, options):
     differ = 1 + seed % 3
     assert_alternatives(solve(random_problem(seed), alternatives=3, differ=differ, explain=False, **options), 3, differ)

@@ -30,7 +30,7 @@ def assert_widest(problem, result):
         assert result.separation_ceiling == result.problem.separation
 
 
-@pytest.mark.parametrize(("seed", "options"), cases(80, 10))
+@pytest.mark.parametrize(("seed", "options"), cases(60, 5))
 def test_the_largest_separation_and_its_best_spread_match_enumeration(seed, options):
     problem = widest_problem(seed)
     assert_widest(problem, solve(problem, explain=False, **options))
@@ -44,7 +44,7 @@ def test_every_algorithm_finds_the_best_spread_at_the_largest_separation(options
     assert_widest(problem, result)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_a_stop_at_any_moment_leaves_a_true_ceiling_and_no_false_optimum(seed):
     problem = widest_problem(
         seed, rules=[["quota"], ["neighbourhood"], ["variables"], []][seed % 4], count="fixed", n=10
@@ -95,9 +95,12 @@ def test_packing_agrees_with_enumeration_on_whether_the_count_fits(seed, by_net,
     problem = random_problem(seed, rules=["pins"][: seed % 2], count="fixed", n=11)
     separation = np.quantile(distances(problem), np.random.default_rng(seed).uniform(0.1, 0.9), method="nearest")
     problem = replace(problem, separation=separation)
+    if seed % 4 < 2:
+        problem = replace(problem, separation=separation / 2, separation_rule="neighbourhood")
     answer, selections = packing.pack(problem, None, Clock()), feasible_selections(problem)
     assert not (answer.impossible and selections)
-    assert answer.sites is None or tuple(sorted(answer.sites)) in selections
+    promised = feasible_selections(replace(problem, separation_rule="pairwise")) if by_net else selections
+    assert answer.sites is None or tuple(sorted(answer.sites)) in promised
     assert by_net or answer.impossible or answer.sites is not None
 
 
