@@ -1,12 +1,13 @@
 """Changes that give an infeasible problem a selection. Each rests on a selection that was found and verified."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from decimal import ROUND_FLOOR, Context, Decimal
 from typing import Any, NamedTuple
 
 from emsp_core import wording
 from emsp_core.clock import Clock
-from emsp_core.errors import InputError
+from emsp_core.errors import InputError, SolverError
 from emsp_core.problem import TOLERANCE, Problem
 from emsp_core.questions import probing
 from emsp_core.questions.clash import Rule, by_kind, fewest_needed, rules_of, without
@@ -29,7 +30,8 @@ def find_fixes(problem: Problem, clash: Sequence[Rule], solver: str | None, cloc
     """A change to a rule outside the clash would leave the clash, so only the rules in it are tried."""
     kinds, fixes = by_kind(clash), []
     for done, (kind, rules) in enumerate(kinds.items()):
-        fixes += _fixes_of_kind(problem, kind, rules, solver, part_of(clock, 1 / (len(kinds) - done)))
+        with suppress(SolverError):  # one kind's trouble should not cost the fixes of the others
+            fixes += _fixes_of_kind(problem, kind, rules, solver, part_of(clock, 1 / (len(kinds) - done)))
     return [Fix(step.text + step.remark, step.changes) for step in fixes or _joint_fix(problem, solver, clock)]
 
 

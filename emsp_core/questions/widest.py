@@ -87,7 +87,7 @@ class Widest:
         From below it takes growing strides: the local moves tend to end near the answer, and a selection is
         cheaper to find than a proof.
         """
-        hard, stride = list[float](), _FIRST_STRIDE
+        hard, stride, last = list[float](), _FIRST_STRIDE, False
         while not self.proved:
             clock.check()
             hard = [value for value in hard if self.achieved < value < self.ceiling]
@@ -98,6 +98,8 @@ class Widest:
                 stride *= 1.5
             elif from_above and self.ceiling > above * (1 + 2 * narrow):
                 value = (above + self.ceiling) / 2
+            elif last and self.achieved:  # one distance at a time could take thousands of probes
+                value = max((self.achieved + below) / 2, self._just_above)
             else:
                 value = self._just_above
             last = value == self._just_above

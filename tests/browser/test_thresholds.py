@@ -7,8 +7,8 @@ from tests.browser.harness import eventually, pixels_of
 ORANGE, GREEN = (232, 89, 12), (18, 160, 110)
 
 
-def open_thresholds(visit, **options):
-    page = visit(**options)
+def open_thresholds(visit, link="", **options):
+    page = visit(link, **options)
     page.get_by_role("link", name="Thresholds").click()
     expect(page.get_by_role("button", name="Draw the curve")).to_be_visible()
     return page
@@ -94,6 +94,17 @@ def test_the_count_can_be_swept_and_a_point_opened_in_explore(visit):
     expect(page.locator(".st-key-thresholds-point").get_by_role("combobox")).to_have_value("5")
     page.get_by_role("button", name="Open in Explore").click()
     expect(page).to_have_url(re.compile("count=5"))
+
+
+def test_the_budget_can_be_swept(visit, screenshot):
+    page = open_thresholds(visit, "?set=au-postcodes&count=3&cost=cost&budget=300")
+    page.get_by_text("Budget", exact=True).click()
+    expect(page.get_by_text("What does more budget buy?")).to_be_visible()
+    run_sweep(page, start=1, to=601, steps=3)
+    expect(page.get_by_text("Thresholds to show")).to_be_visible()
+    point(page, "1").click()
+    expect(page.get_by_text(re.compile("cannot all be kept.*a budget of 1"))).to_be_visible()
+    screenshot(page, "thresholds-budget")
 
 
 def test_stop_keeps_the_points_so_far(visit, screenshot):

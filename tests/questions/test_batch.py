@@ -88,6 +88,16 @@ def test_a_local_worker_killed_in_a_sweep_loses_no_result():
     assert killed
 
 
+def test_ctrl_c_in_a_sweep_keeps_what_is_done_and_leaves_no_process():
+    def press_ctrl_c(result):
+        assert local_workers()
+        raise KeyboardInterrupt
+
+    results = sweep(PROBLEM, separations=SEPARATIONS, workers=2, on_result=press_ctrl_c, explain=False)
+    assert [result.status for result in results].count("unknown") == len(SEPARATIONS) - 1
+    assert not local_workers()
+
+
 def test_a_script_needs_no_main_guard_to_sweep_on_workers(tmp_path):
     script = tmp_path / "script.py"
     script.write_text(
