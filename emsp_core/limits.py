@@ -46,7 +46,7 @@ def check_table_shape(rows: int, columns: int) -> None:
     check_site_count(rows)
     if columns > MAX_COLUMNS or rows * columns > MAX_CELLS:
         raise InputError(
-            f"A table of {rows:,} rows and {columns:,} columns is over the limit of {MAX_COLUMNS:,} columns "
+            f"The table, with {columns:,} columns, is over the limit of {MAX_COLUMNS:,} columns "
             f"or {MAX_CELLS:,} cells. Remove columns that you do not need."
         )
 

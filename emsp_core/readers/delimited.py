@@ -28,13 +28,16 @@ _SAMPLE = 200_000
 
 
 def read_delimited(text: str) -> Contents:
-    if text.count("\n") > 3 * MAX_SITES:  # too many even with blank lines between the rows
+    lines = text.count("\n")
+    if lines > 3 * MAX_SITES:  # too many even with blank lines between the rows
         check_site_count(MAX_SITES + 1)
     csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_CELL))
     if declared := _DECLARED.match(text):
         delimiter, text = declared[1], text[declared.end() :]
     else:
         delimiter = find_delimiter(text[:_SAMPLE])
+    if lines > MAX_SITES + HEAD:  # counting is several times quicker than building the table
+        check_site_count(sum(1 for _ in islice(_rows(text, delimiter, []), MAX_SITES + HEAD + 1)) - HEAD)
     swallowed: list[int] = []
     contents = read_grid(
         lambda: _rows(text, delimiter, swallowed), _FORMATS.get(delimiter, "Text"), "." if delimiter == "," else None
