@@ -9,14 +9,20 @@ from tests.browser import harness
 SEPARATIONS = (50, 150, 25, 200, 75, 125, 250, 10, 175, 60, 225)
 """In km. None comes twice and none is the opening one, so the cache answers none of them."""
 
-# The clock runs in the page: from the release, through the new proved headline, to the end of the frame after it.
+# The clock runs in the page: from the release, through the new proved headline, until the map is drawn.
 _START_CLOCK = """() => {
-  const text = () => document.querySelector(".st-key-verdict").innerText, before = text();
+  const text = () => document.querySelector(".st-key-verdict").textContent, before = text();
   window.elapsed = new Promise((resolve) => addEventListener("pointerup", (release) => {
-    const look = () => text() !== before && text().includes("Proved best")
-      ? requestAnimationFrame(() => requestAnimationFrame(() => resolve(performance.now() - release.timeStamp)))
-      : requestAnimationFrame(look);
-    look();
+    new MutationObserver((_, observer) => {
+      if (text() === before || !text().includes("Proved best")) return;
+      observer.disconnect();
+      requestAnimationFrame(() => requestAnimationFrame(() => {
+        // Reading a pixel waits for everything that the map has asked the graphics card to draw.
+        const gl = document.querySelector(".stDeckGlJsonChart canvas").getContext("webgl2");
+        gl.readPixels(0, 0, 1, 1, gl.RGBA, gl.UNSIGNED_BYTE, new Uint8Array(4));
+        resolve(performance.now() - release.timeStamp);
+      }));
+    }).observe(document.body, { subtree: true, childList: true, characterData: true });
     setTimeout(() => resolve(Infinity), 90000);
   }, { once: true, capture: true }));
 }"""

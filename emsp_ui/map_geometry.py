@@ -73,6 +73,13 @@ class Layout:
         """The size on screen of one drawing unit from west to east, in the view that shows every site."""
         return float(2 ** self.view(width, height)["zoom"] * (512 / 360 if self.geographic else 1))
 
+    def keeps_circles(self, sites: Indices, radius: float, on_sphere: bool) -> bool:
+        """Whether discs around these sites look like circles around them, to within 2% of their radius."""
+        if not on_sphere:
+            return not self.geographic
+        angle, latitude = radius / EARTH_RADIUS_KM, math.radians(np.abs(self.points[sites, 1]).max())
+        return angle * max(math.tan(latitude), 0.5) / 2 < 0.02
+
     def discs(self, sites: Indices, radius: float, on_sphere: bool, corners: int = 32) -> Floats:
         """A ring of points around each site. A ring across the 180th meridian stays in one piece."""
         centres, angles = self.points[sites], np.linspace(0, 360, corners, endpoint=False)

@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Sequence
-from functools import cache
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -11,9 +10,9 @@ import pydeck as pdk
 import streamlit as st
 from streamlit import runtime
 
-from emsp_core import datasets
 from emsp_core.arrays import Floats, Indices
 from emsp_core.sites import Sites
+from emsp_ui.map_countries import countries_around
 from emsp_ui.map_geometry import layout_of
 
 Colour = tuple[int, int, int]
@@ -28,18 +27,10 @@ def site_name(sites: Sites, index: int) -> str:
     return f"{name} ({site_id})" if name and name != site_id else f"Site {site_id}"
 
 
-def basemap(filled: bool) -> pdk.Layer:
-    return pdk.Layer(
-        "GeoJsonLayer",
-        _url(_basemap_file(), "basemap"),
-        id="basemap",
-        filled=filled,
-        get_fill_color=[140, 148, 150, 52],
-        get_line_color=[*GREY, 130],
-        line_width_min_pixels=0.7,
-        line_width_max_pixels=0.7,
-        pickable=False,
-    )
+def basemap(sites: Sites) -> pdk.Layer:
+    """Countries as shades with no outlines: without a graphics card, outlines take seconds to draw."""
+    data, shade = _url(countries_around(layout_of(sites).bounds)), "[134, 146, 152, shade]"
+    return pdk.Layer("SolidPolygonLayer", data, id="basemap", get_polygon="rings", get_fill_color=shade, pickable=False)
 
 
 def axes(sites: Sites) -> list[pdk.Layer]:
@@ -65,7 +56,8 @@ def candidates(sites: Sites, layer_id: str) -> pdk.Layer:
     shown = layout_of(sites).shown
     if sites not in _candidates:
         _candidates[sites] = _json(_rows(sites, shown))
-    data, radius = _url(_candidates[sites], f"candidates-{id(sites)}"), 4 if len(shown) <= 600 else 2.6
+    data = _url(_candidates[sites])
+    radius = 4 if len(shown) <= 600 else 2.6 if len(shown) <= 10_000 else 2.1
     # A clear edge makes a speck large enough to click.
     edge = {"stroked": True, "get_line_color": [*GREY, 0], "get_line_width": 2}
     return _dots(layer_id, data, radius, (*GREY, 135), **edge)
@@ -103,18 +95,17 @@ def crosses(sites: Sites, indices: Indices) -> pdk.Layer:
     return _text("excluded", rows, VIOLET, 20, font_weight=700)
 
 
-def discs(rings: Floats) -> pdk.Layer:
-    return pdk.Layer(
-        "PolygonLayer",
-        _inline_or_url([{"ring": ring} for ring in rings.round(5).tolist()]),
-        id="discs",
-        get_polygon="ring",
-        get_fill_color=[*ORANGE, 60],
-        get_line_color=[*ORANGE, 210],
-        line_width_min_pixels=1,
-        line_width_max_pixels=1,
-        pickable=False,
-    )
+def discs(sites: Sites, indices: Indices, radius: float, on_sphere: bool) -> pdk.Layer:
+    """Plain circles where those are true enough, as they draw far faster; else outlines that follow the projection."""
+    layout, fill = layout_of(sites), (*ORANGE, 60)
+    edge = {"stroked": True, "get_line_color": [*ORANGE, 210], "get_line_width": 1, "pickable": False}
+    if layout.keeps_circles(indices, radius, on_sphere):
+        size, units = (1000 * radius, "'meters'") if on_sphere else (radius * layout.scale, "'common'")
+        centres = [{"at": at} for at in layout.points[indices].round(5).tolist()]
+        return _dots("discs", _inline_or_url(centres), size, fill, radius_units=units, **edge)
+    rings = _inline_or_url([{"ring": ring} for ring in layout.discs(indices, radius, on_sphere).round(5).tolist()])
+    style = {"get_polygon": "ring", "get_fill_color": list(fill), "line_width_units": "'pixels'"}
+    return pdk.Layer("PolygonLayer", rings, id="disc-outlines", **style, **edge)
 
 
 def paths(layer_id: str, lines: list[Any], colour: tuple[int, ...], width: float) -> pdk.Layer:
@@ -150,25 +141,20 @@ def _rows(sites: Sites, indices: Indices) -> list[dict[str, Any]]:
 
 
 def _inline_or_url(rows: list[dict[str, Any]]) -> list[dict[str, Any]] | str:
-    return rows if len(rows) <= _MOST_INLINE else _url(_json(rows), None)
+    return rows if len(rows) <= _MOST_INLINE else _url(_json(rows))
 
 
 def _json(rows: list[dict[str, Any]]) -> bytes:
     return json.dumps(rows, separators=(",", ":")).encode()
 
 
-@cache
-def _basemap_file() -> bytes:
-    return datasets.BASEMAP.read_bytes()
-
-
-def _url(content: bytes, slot: str | None) -> Any:
+def _url(content: bytes) -> Any:
     """Serves JSON as Streamlit serves images: at an address made from its hash, for as long as a page shows it.
 
     The browser fetches and triangulates a layer again only when its address changes.
     """
     if not runtime.exists():
         return json.loads(content)
-    path = runtime.get_instance().media_file_mgr.add(content, "application/json", slot or str(hash(content)))
+    path = runtime.get_instance().media_file_mgr.add(content, "application/json", str(hash(content)))
     base = st.get_option("server.baseUrlPath").strip("/")
     return f"/{base}{path}" if base else path

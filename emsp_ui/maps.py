@@ -103,9 +103,8 @@ def show_result(
     problem, sites, chosen = result.problem, result.problem.sites, result.indices
     drawing = _Drawing(sites, f"-{state.page_state(_Clicks).count}" if on_click else "")
     on_sphere = sites.geographic and problem.distance != "euclidean"
-    discs = _discs(result, on_sphere)
-    if discs is not None:
-        drawing.layers.append(map_layers.discs(discs))
+    if reach := _disc_radius(result):
+        drawing.layers.append(map_layers.discs(sites, chosen, reach, on_sphere))
     if result.closest_ids:
         pair = sites.find(result.closest_ids)
         line = layout_of(sites).line(pair[0], pair[1], on_sphere).round(5).tolist()
@@ -113,8 +112,9 @@ def show_result(
         drawing.layers.append(map_layers.markers("closest", sites, pair, BLUE, 9, "", hollow=True, pickable=False))
 
     radius = 3.5 if len(chosen) > 200 or size[1] < 300 else 5.0
-    if discs is not None:  # a smaller marker lets a small disc show
-        disc = float(np.median(np.ptp(discs[:, :, 0], axis=1))) / 2 * layout_of(sites).pixels_per_unit(*size)
+    if reach:  # a smaller marker lets a small disc show
+        ring = layout_of(sites).discs(chosen[:1], reach, on_sphere)[0]
+        disc = float(np.ptp(ring[:, 0])) / 2 * layout_of(sites).pixels_per_unit(*size)
         radius = min(radius, max(0.65 * disc, 3.5)) if disc > 4 else radius
     meaning, amounts = _amounts(result, chosen)
     if amounts is None:
@@ -123,7 +123,7 @@ def show_result(
         radii = (0.7 if len(chosen) > 200 else 1) * (3.5 + 7 * np.sqrt(amounts / (amounts.max(initial=0) or 1)))
         notes = [f"Chosen · {meaning} {amount:,.10g}" for amount in amounts]
         drawing.mark(Marks(f"Chosen, sized by {meaning}", result.selected), radii, notes)
-    if discs is not None:
+    if reach:
         drawing.legend.append(("disc", ORANGE, "Half the separation: discs never overlap"))
     if result.closest_ids:
         drawing.legend.append(("pair", BLUE, "Closest pair"))
@@ -133,14 +133,14 @@ def show_result(
     _show(drawing, key, size, legend, on_click)
 
 
-def _discs(result: Result, on_sphere: bool) -> Floats | None:
-    """Discs of half the separation. They are left out where the picture does not show true distances."""
+def _disc_radius(result: Result) -> float:
+    """Half the separation, or 0 for no discs where the picture does not show true distances."""
     problem, sites = result.problem, result.problem.sites
     measured = sites.matrix is None or problem.distance is not None
     true_to_scale = measured and sites.coordinates is not None and sites.coordinates.shape[1] <= 2
     if not true_to_scale or problem.separation in ("max", 0) or not 0 < len(result.selected) <= _MOST_DISCS:
-        return None
-    return layout_of(sites).discs(result.indices, float(problem.separation) / 2, on_sphere)
+        return 0.0
+    return float(problem.separation) / 2
 
 
 def _amounts(result: Result, chosen: Indices) -> tuple[str, Floats | None]:
@@ -164,7 +164,7 @@ def _show(
     sites, layout = drawing.sites, layout_of(drawing.sites)
     tiles = layout.geographic and state.current().tiles
     if layout.geographic:
-        ground, view = [map_layers.basemap(filled=not tiles)], pdk.View("MapView", controller=True, repeat=True)
+        ground, view = [] if tiles else [map_layers.basemap(sites)], pdk.View("MapView", controller=True, repeat=True)
     else:
         ground, view = map_layers.axes(sites), pdk.View("OrthographicView", controller=True, flip_y=False)
     # With no style Streamlit picks tiles to suit the theme; only pydeck's default style leaves them out.

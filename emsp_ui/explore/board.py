@@ -9,7 +9,7 @@ from emsp_ui import charts, jobs, maps, state
 from emsp_ui.explore import headline, page, screen, site_card, widgets
 from emsp_ui.explore.outcome import Outcome
 
-_PATIENCE = 1.0  # seconds; a solve this quick is drawn once, finished, which is sooner than drawing it on the way
+_PATIENCE = 1.3  # seconds; a solve this quick is drawn once, finished, which is sooner than drawing it on the way
 
 
 def draw(now: Outcome, size: tuple[int, int]) -> None:
@@ -17,11 +17,10 @@ def draw(now: Outcome, size: tuple[int, int]) -> None:
     work = [job for job in (now.job, asked) if job]
     for job in work:
         job.wait(job.submitted_at + _PATIENCE - time.monotonic())
-    if now.job and now.job.finished and now.result.selected:
-        state.current().result = now.result
 
     # The browser knows the map by its place among these containers, so all are made on every run.
     def frame() -> None:
+        _publish(now)
         shown, replay = _on_show(now)
         headline.draw(now, shown, replay)
         with st.container(gap="xsmall", key="notices"):
@@ -40,6 +39,16 @@ def draw(now: Outcome, size: tuple[int, int]) -> None:
                 _convergence(now, shown, replay, size[1])
 
     jobs.live(work, frame, every=0.4)
+
+
+def _publish(now: Outcome) -> None:
+    """Tells the controls and the other pages of a finished result."""
+    session = state.current()
+    if now.running or not (result := now.result).selected:
+        return
+    before, session.result = session.result, result
+    if now.problem.separation == "max" and (before is None or before.problem.separation != result.problem.separation):
+        st.rerun()  # the slider shows the separation that was reached, and has been drawn already
 
 
 def _step_key(now: Outcome) -> str:

@@ -1,9 +1,11 @@
 """What goes on the map and the charts, checked as numbers."""
 
+import json
 from dataclasses import replace
 
 import numpy as np
 import pytest
+import shapely
 
 from emsp_core import load_sites
 from emsp_core.generate import random_sites
@@ -12,6 +14,7 @@ from emsp_core.spaces import GreatCircle
 from emsp_ui.charts import convergence_table
 from emsp_ui.explore.fixed_controls import search
 from emsp_ui.explore.spacing_controls import slider_range
+from emsp_ui.map_countries import countries_around
 from emsp_ui.map_geometry import MOST_CANDIDATES, layout_of
 
 
@@ -66,3 +69,18 @@ def test_search_puts_whole_matches_first_and_reads_no_patterns():
     assert search(sites, ".*").tolist() == [3]
     postcodes = load_sites("au-postcodes")
     assert postcodes.names[search(postcodes, "0800")[0]] == "DARWIN"
+
+
+def test_the_basemap_keeps_small_islands_near_the_sites_across_the_meridian_and_stays_light():
+    rows = json.loads(countries_around(layout_of(places((178, -17), (-178, -18))).bounds))
+    lands = [shapely.Polygon(row["rings"][0]) for row in rows]
+    samoa, paris = shapely.Point(-171.8, -13.9), shapely.Point(2.35, 48.85)
+    assert shapely.intersects(lands, samoa).any() and shapely.intersects(lands, paris).any()
+    assert shapely.get_num_coordinates(lands).sum() < 10_000
+
+
+def test_discs_are_drawn_as_circles_only_where_the_projection_keeps_them_round():
+    layout, both = layout_of(places((10, 40), (20, 80))), np.arange(2)
+    assert layout.keeps_circles(both[:1], 100, on_sphere=True)
+    assert not layout.keeps_circles(both, 100, on_sphere=True)
+    assert not layout.keeps_circles(both[:1], 1, on_sphere=False)
