@@ -9,6 +9,7 @@ ORANGE, GREEN = (232, 89, 12), (18, 160, 110)
 
 def open_thresholds(visit, link="", **options):
     page = visit(link, **options)
+    expect(page.get_by_text("Proved best").first).to_be_visible()  # Explore has taken the link's rules by then
     page.get_by_role("link", name="Thresholds").click()
     expect(page.get_by_role("button", name="Draw the curve")).to_be_visible()
     return page
@@ -103,7 +104,7 @@ def test_the_budget_can_be_swept(visit, screenshot):
     run_sweep(page, start=1, to=601, steps=3)
     expect(page.get_by_text("Thresholds to show")).to_be_visible()
     point(page, "1").click()
-    expect(page.get_by_text(re.compile("cannot all be kept.*a budget of 1"))).to_be_visible()
+    expect(page.get_by_text(re.compile(r"a budget of 1\. Raise the budget to \d+"))).to_be_visible()
     screenshot(page, "thresholds-budget")
 
 
