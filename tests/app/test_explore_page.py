@@ -6,10 +6,11 @@ from dataclasses import replace
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from emsp_core import Problem, Scenario, load_sites, paths, scenario
+from emsp_core import Problem, Scenario, exports, load_sites, paths, scenario, solve
 from emsp_core.generate import random_sites
 from emsp_ui import state
-from emsp_ui.pool import shared_pool
+from emsp_ui.explore.outcome import Outcome
+from emsp_ui.pool import Job, shared_pool
 from emsp_ui.presets import PRESETS
 from emsp_ui.settings import Options
 from tests.browser.harness import eventually
@@ -135,6 +136,20 @@ def test_a_killed_worker_leaves_a_plain_message_the_settings_and_a_way_to_try_ag
     next(button for button in page.app.button if button.label == "Try again").click()
     page.settle()
     assert page.headline == "Proved best"
+
+
+def test_a_solve_that_had_to_be_killed_still_has_its_best_selection_to_show_and_download():
+    rules = {"count": 4, "capacity": "capacity", "min_capacity": 900, "unit_cost": "unit_cost", "budget": 1e6}
+    problem = Problem(random_sites(10), **rules)
+    job = Job(solve, problem)
+    whole = solve(problem, on_progress=job.updates.append)
+    job.finish()
+    kept = Outcome(problem, job).result
+    assert kept.status == "feasible"
+    for name in ("selected", "objective", "bound", "closest_pair", "throughput"):
+        assert getattr(kept, name) == getattr(whole, name)
+    assert all(exports.render(kept, extension) for extension in (".csv", ".html"))
+    assert scenario.loads(exports.render(kept, ".json")).result.selected == whole.selected
 
 
 def test_street_tiles_are_asked_for_only_once_switched_on():

@@ -2,6 +2,7 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, suppress
+from http.client import HTTPConnection
 
 import psutil
 
@@ -24,6 +25,17 @@ def test_the_server_and_its_workers_listen_on_loopback_only(server):
     process = psutil.Process(server.process.pid)
     sockets = [link for member in [process, *process.children()] for link in member.net_connections()]
     assert {link.laddr.ip for link in sockets if link.status == psutil.CONN_LISTEN} == {"127.0.0.1"}
+
+
+def test_a_session_is_refused_under_a_host_name_that_is_not_ours(server):
+    def answer(host):
+        upgrade = {"Upgrade": "websocket", "Connection": "Upgrade", "Sec-WebSocket-Version": "13"}
+        headers = upgrade | {"Host": host, "Sec-WebSocket-Key": "A" * 22 + "=="}
+        with closing(HTTPConnection(server.url.removeprefix("http://"))) as connection:
+            connection.request("GET", "/_stcore/stream", headers=headers)
+            return connection.getresponse().status
+
+    assert (answer("localhost"), answer("elsewhere.invalid")) == (101, 403)
 
 
 def test_ten_sessions_dragging_sliders_each_get_their_own_answer(server):
