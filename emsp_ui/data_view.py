@@ -34,7 +34,7 @@ def draw(page: DataPage) -> None:
             if sites is not None:
                 # Candidates are drawn faintly, which suits thousands but hides a handful.
                 marks = [maps.Marks("Sites", sites.ids.tolist(), BLUE, radius=4)] if len(sites) <= _FEW else []
-                maps.show_sites(sites, key="data", marks=marks, size=(600, 380), legend=not marks)
+                maps.show_sites(sites, key="data", marks=marks, size=(480, 380), legend=not marks)
         _tables(draft, sites)
     with controls:
         with st.container():
@@ -88,7 +88,7 @@ def _tables(draft: Draft, sites: Sites | None) -> None:
 
 
 def _table(rows: pd.DataFrame, total: int) -> None:
-    exact = {name: st.column_config.NumberColumn(format="plain") for name in rows.select_dtypes("number")}
+    exact = {name: st.column_config.NumberColumn(format="%.12g") for name in rows.select_dtypes("number")}
     st.dataframe(rows.rename_axis("Row"), column_config=exact, height="auto" if len(rows) < 8 else 280)
     first = f"The first {len(rows):,} of {total:,} rows. " if len(rows) < total else ""
     st.caption(f"{first}Row 1 is the first row under the header; empty rows are not counted.")

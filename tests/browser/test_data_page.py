@@ -26,7 +26,8 @@ def upload(page, name, data):
 
 
 def test_a_messy_upload_reaches_a_solved_map(visit, screenshot):
-    page = visit("data")
+    page = visit()
+    page.get_by_role("link", name=re.compile("Data$")).click()
     upload(page, "depots.csv", MESSY)
     expect(page.get_by_role("heading", name="5 candidate sites")).to_be_visible()
     expect(page.get_by_text("Left out row 4: the position is exactly 0,0")).to_be_visible()
@@ -45,8 +46,9 @@ def test_a_messy_upload_reaches_a_solved_map(visit, screenshot):
     expect(page.get_by_role("heading", name="2 rows left out")).to_be_attached()
 
 
-def test_columns_that_were_not_recognised_can_be_named_on_the_page(visit, screenshot):
-    page = visit("data", theme="dark")
+def test_columns_that_were_not_recognised_can_be_named_and_filtered_on_the_page(visit, screenshot):
+    page = visit(theme="dark", size=(1366, 1000))
+    page.get_by_role("link", name=re.compile("Data$")).click()
     upload(page, "odd.csv", b"**shop**,up,across\nA,-33.9,151.2\nB,-31.9,115.9\nC,-12.5,130.8\nD,-42.9,147.3\n")
     expect(page.get_by_text("among the columns '**shop**', 'up', 'across'")).to_be_visible()
     expect(page.get_by_role("button", name="Spread these sites")).to_be_disabled()
@@ -59,3 +61,14 @@ def test_columns_that_were_not_recognised_can_be_named_on_the_page(visit, screen
         page.get_by_role("option", name=column, exact=True).click()
         expect(page.get_by_text(then)).to_be_visible()
     expect(page.get_by_role("button", name="Spread these sites")).to_be_enabled()
+
+    chart = page.get_by_test_id("stDeckGlJsonChart")
+    four_dots = eventually(lambda: len(pixels_of(chart, BLUE)))
+    page.get_by_role("combobox", name="Filter by").click()
+    page.get_by_role("option", name="up", exact=True).click()
+    page.keyboard.press("Escape")
+    page.get_by_role("spinbutton", name="up to").fill("-20")
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("heading", name="3 of 4 candidate sites")).to_be_attached()
+    eventually(lambda: 0 < len(pixels_of(chart, BLUE)) < 0.9 * four_dots)
+    screenshot(page, "data-filtered")
