@@ -1,6 +1,7 @@
 """The first screen: the headline, the map and the convergence chart, redrawn while the solver runs."""
 
 import time
+from dataclasses import replace
 
 import streamlit as st
 
@@ -69,6 +70,9 @@ def _convergence(now: Outcome, shown: Result, replay: str | None, height: int) -
     about = "The best found rises, and a proved ceiling on all selections falls. When they meet, nothing is better."
     st.markdown("**How the proof closed in**" if shown.status == "optimal" else "**Closing in**", help=about)
     room = height - 130 - 60 * len(wording.usage(shown))
-    charts.convergence(now.history, height=min(max(room, 260), 800), at=shown.seconds if replay else None)
+    history = list(now.history)
+    if now.job and now.running and int(now.job.seconds) > history[-1].seconds:  # time passes between reports too
+        history.append(replace(history[-1], seconds=int(now.job.seconds), selected=None))
+    charts.convergence(history, height=min(max(room, 260), 800), at=shown.seconds if replay else None)
     if steps > 1 and not now.running:
         st.slider("Step through the improvements", 1, steps, steps, key=_step_key(now))

@@ -27,7 +27,7 @@ def marks(asked: jobs.Job[WhyNot] | None) -> list[maps.Marks]:
     picked = page.current().picked_id
     groups = [maps.Marks("Picked", [picked], maps.GREY, hollow=True, radius=13)] if picked else []
     if asked and asked.value:
-        groups.append(maps.Marks("Would come in", asked.value.added, maps.GREEN, radius=6.5))
+        groups.append(maps.Marks("Would come in", asked.value.added, maps.GREEN, radius=8))
         groups.append(maps.Marks("Would go", asked.value.displaced, maps.VIOLET, hollow=True, radius=9))
     return groups
 
