@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,6 +23,8 @@ class Variable:
     integer: bool = False
 
     def __post_init__(self) -> None:
+        if not isinstance(self.name, str):
+            raise InputError(f"A variable's name must be text, not {self.name!r}.")
         _check_range(f"Variable {self.name!r}", self.lower, self.upper)
 
 
@@ -40,7 +43,8 @@ class Constraint:
 
     def __post_init__(self) -> None:
         _check_range(f"Constraint {self.name!r}", self.at_least, self.at_most)
-        if not all(map(math.isfinite, self.variables.values())):
+        weights = self.variables.values() if isinstance(self.variables, Mapping) else [None]
+        if not all(isinstance(weight, Real) and math.isfinite(weight) for weight in weights):
             raise InputError(f"Constraint {self.name!r} needs a finite coefficient for each of its variables.")
 
     def site_weights(self, sites: Sites) -> Floats:
@@ -52,10 +56,10 @@ class Constraint:
             if isinstance(self.weights, Mapping):
                 weights[sites.find(map(str, self.weights))] = list(self.weights.values())
             elif self.weights is not None:
-                weights[:] = self.weights
+                weights[:] = np.asarray(self.weights, float).reshape(len(sites))
         except InputError:
             raise
-        except (TypeError, ValueError):
+        except (TypeError, ValueError, OverflowError):
             weights[:] = np.nan
         if not np.isfinite(weights).all():
             raise InputError(f"Constraint {self.name!r} needs one finite number for each of the {len(sites)} sites.")
@@ -63,5 +67,7 @@ class Constraint:
 
 
 def _check_range(what: str, lower: float, upper: float) -> None:
+    if not isinstance(lower, Real) or not isinstance(upper, Real):
+        raise InputError(f"{what} needs plain numbers as its limits, not {lower!r} and {upper!r}.")
     if not lower <= upper or lower == math.inf or upper == -math.inf:
         raise InputError(f"{what} allows no value: it runs from {lower} to {upper}. Put the lower limit first.")

@@ -13,6 +13,7 @@ from emsp_core.problem import Problem
 from emsp_core.result import Result, Step
 from emsp_core.search import Search
 from emsp_core.solvers import make_solver
+from emsp_core.trail import Trail
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,7 @@ def run(
     on_progress: Callable[[Step], None] | None = None,
     starts: Iterable[Iterable[str]] = (),
     known_bound: float = math.inf,
+    trail: Trail | None = None,
 ) -> Result:
     """Solves a problem whose separation is a number.
 
@@ -44,6 +46,7 @@ def run(
     """
     search = Search(problem, make_solver(method.solver), clock, method.gap, on_progress)
     algorithm = algorithms.choose(method.algorithm, method.lp_tangents, search.solver, problem)
+    search.trail = trail or search.trail
     search.tighten(known_bound)
     return _finish(search, algorithm, starts, method.algorithm)
 

@@ -1,7 +1,7 @@
 """A problem: the sites and the rules, in the user's own terms, checked as soon as it is made."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, fields
 from functools import cached_property
 from numbers import Real
@@ -66,12 +66,19 @@ class Problem:
         for name in ("count", "min_count", "max_count", "min_per_group", "max_per_group"):
             tidy[name] = _whole(name, getattr(self, name), least=1 if name in ("count", "max_count") else 0)
         for name in ("include", "exclude"):
-            ids = getattr(self, name)
-            tidy[name] = tuple(dict.fromkeys(map(str, [ids] if isinstance(ids, str | int) else ids)))
-        if self.separation != "max":
-            tidy["separation"] = _amount("separation", self.separation or 0.0, 'or "max"')
-        tidy["quotas"] = {str(value): _quota(value, limits) for value, limits in self.quotas.items()}
-        tidy["constraints"], tidy["variables"] = tuple(self.constraints), tuple(self.variables)
+            tidy[name] = tuple(dict.fromkeys(map(str, _listed(getattr(self, name)))))
+        if not (isinstance(self.separation, str) and self.separation == "max"):
+            tidy["separation"] = 0.0 if self.separation is None else _amount("separation", self.separation, 'or "max"')
+        for name in ("capacity", "cost", "unit_cost", "group"):
+            if not isinstance(getattr(self, name), str | None):
+                raise InputError(f"The {name.replace('_', ' ')} must be the name of one column.")
+        if not isinstance(self.quotas, Mapping | None):
+            raise InputError("The quotas must map each group to a pair (least, most).")
+        tidy["quotas"] = {str(value): _quota(value, limits) for value, limits in (self.quotas or {}).items()}
+        for name, kind in (("constraints", Constraint), ("variables", Variable)):
+            tidy[name] = _listed(getattr(self, name))
+            if not all(isinstance(item, kind) for item in tidy[name]):
+                raise InputError(f"The {name} must be a list of {kind.__name__} objects.")
         for name, value in tidy.items():
             object.__setattr__(self, name, value)
 
@@ -216,17 +223,23 @@ class Problem:
                 )
 
 
+def _listed(given: Any) -> tuple[Any, ...]:
+    if isinstance(given, Iterable) and not isinstance(given, str):
+        return tuple(given)
+    return () if given is None else (given,)
+
+
 def _whole(name: str, value: Any, least: int = 0) -> int | None:
     if value is None:
         return None
-    if isinstance(value, bool) or not isinstance(value, Real) or not least <= float(value) < math.inf or value % 1:
+    if isinstance(value, bool) or not isinstance(value, Real) or value < least or not value < 1e18 or value % 1:
         raise InputError(f"The {name.replace('_', ' ')} must be a whole number of at least {least}, not {value!r}.")
     return int(float(value))
 
 
 def _amount(name: str, value: Any, alternative: str) -> float:
     try:
-        number = float(value)
+        number = math.nan if isinstance(value, bool) else float(value)
     except (TypeError, ValueError, OverflowError):
         number = math.nan
     if not 0 <= number < math.inf:

@@ -34,13 +34,13 @@ def side_rows(problem: Problem) -> Rows:
     """Capacities, the budget for fixed costs, quotas and the user's own constraints: all that takes few rows."""
     parts = []
     if (most := problem.limit("max_capacity")) is not None:
-        parts.append(scaled_row(problem.capacities, upper=most))
+        parts.append(_at_most(problem.capacities, most))
     if problem.unit_cost is not None:
-        parts.append(scaled_row(verify.whole_capacities(problem), lower=verify.whole_demand(problem)))
+        parts.append(_at_least(verify.whole_capacities(problem), verify.whole_demand(problem)))
     elif (least := problem.limit("min_capacity")) is not None:
-        parts.append(scaled_row(problem.capacities, lower=least))
+        parts.append(_at_least(problem.capacities, least))
     if (budget := problem.limit("budget")) is not None:
-        parts.append(scaled_row(problem.costs, upper=budget))
+        parts.append(_at_most(problem.costs, budget))
     if quotas := [quota for quota in problem.group_limits.values() if quota[1] > 0 or quota[2] < len(quota[0])]:
         members, fewest, utmost = zip(*quotas, strict=True)
         parts.append(Rows.of(membership(members, len(problem.sites)), [low or -math.inf for low in fewest], utmost))
@@ -54,6 +54,15 @@ def side_rows(problem: Problem) -> Rows:
 def scaled_row(terms: Floats, lower: float = -math.inf, upper: float = math.inf) -> Rows:
     scale = float(np.abs(terms).max()) or 1.0
     return Rows.of(terms / scale, lower / scale, upper / scale)
+
+
+def _at_most(amounts: Floats, limit: float) -> Rows:
+    """Capping huge amounts changes no selection's fate, and keeps the others above a solver's tolerance."""
+    return scaled_row(np.minimum(amounts, 2 * limit) if limit else np.sign(amounts), upper=limit)
+
+
+def _at_least(amounts: Floats, limit: float) -> Rows:
+    return scaled_row(np.minimum(amounts, limit), lower=limit)
 
 
 def variable_bounds(problem: Problem) -> tuple[Floats, Floats, Mask]:

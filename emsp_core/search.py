@@ -13,6 +13,7 @@ from emsp_core.problem import Problem
 from emsp_core.result import Result, Status, Step
 from emsp_core.rules import variable_bounds
 from emsp_core.solvers.base import Solver
+from emsp_core.trail import Trail
 
 LEAST_GAP = 1e-9
 """Floating-point solvers cannot tell closer values apart, so a smaller gap is read as this one."""
@@ -34,11 +35,12 @@ class Search:
         self.gap, self._on_progress = max(gap, LEAST_GAP), on_progress
         self.best: Indices | None = None
         self.lower = -math.inf
-        self.upper = math.comb(problem.count_range[1], 2) * self.space.diameter
+        self.upper = self.space.most_spread(problem.count_range[1])
         self.iterations = self.integer_cuts = self.lp_cuts = 0
         self.warnings: list[str] = []
         self.hints: list[Indices] = []
         """Selections from similar problems, which may break this one's rules."""
+        self.trail = Trail()
         self._variables: dict[str, float] = {}
         self._history: list[Step] = []
 

@@ -13,6 +13,7 @@ from emsp_core.questions.explanation import explained
 from emsp_core.questions.options import check_problem, part_of, start_clock
 from emsp_core.questions.widest import solve_widest
 from emsp_core.result import Result, Step
+from emsp_core.trail import Trail
 
 _MAIN_SHARE = 0.7  # of the time limit, when alternatives are to follow
 
@@ -62,12 +63,13 @@ class Question:
         starts: probing.Starts = (),
         known_bound: float = math.inf,
         on_progress: Callable[[Step], None] | None = None,
+        trail: Trail | None = None,
     ) -> Result:
         main = part_of(clock, _MAIN_SHARE) if self.alternatives else clock
         if problem.separation == "max":
             result = solve_widest(problem, self.method, main, starts, on_progress)
         else:
-            result = probing.best(problem, self.method, main, starts, known_bound, on_progress)
+            result = probing.best(problem, self.method, main, starts, known_bound, on_progress, trail)
         if self.alternatives:
             result = with_alternatives(result, self.alternatives, self.differ, self.method, clock)
         return replace(result, seconds=clock.elapsed)

@@ -9,6 +9,8 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from emsp_core.arrays import Floats, Indices, Mask
+from emsp_core.clock import Clock
+from emsp_core.definiteness import least_shift
 
 EARTH_RADIUS_KM = 6371.0088
 _BLOCK = 1 << 16  # distances at a time: half a megabyte stays in the processor's cache
@@ -39,8 +41,11 @@ class Space(ABC):
     def diameter(self) -> float:
         """A number that no distance exceeds."""
 
-    @property
-    def shift(self) -> float:
+    def most_spread(self, count: int) -> float:
+        """A bound on the spread of any `count` sites."""
+        return math.comb(count, 2) * self.diameter
+
+    def shift(self, clock: Clock) -> float:
         """A λ ≥ 0 for which Q − λI is conditionally negative definite, the property that all cuts rest on."""
         return 0.0
 
@@ -119,9 +124,16 @@ class Euclidean(Space):
 class GreatCircle(Euclidean):
     """Places on the Earth, held as unit vectors, with distances in km along the surface."""
 
-    def __init__(self, lon_lat: Floats) -> None:
-        lon, lat = np.radians(lon_lat.T)
-        super().__init__(np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]), "km")
+    def __init__(self, points: Floats) -> None:
+        """Takes longitudes and latitudes, or unit vectors."""
+        if points.shape[1] == 2:
+            lon, lat = np.radians(points.T)
+            points = np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+        super().__init__(points, "km")
+
+    def most_spread(self, count: int) -> float:
+        """Distance measures the great circles between two sites, and none parts more than count²/4 pairs."""
+        return min(super().most_spread(count), count**2 // 4 * math.pi * EARTH_RADIUS_KM)
 
     def from_straight(self, lengths: Floats) -> Floats:
         lengths *= 0.5
@@ -139,6 +151,7 @@ class Matrix(Space):
 
     def __init__(self, distances: Floats) -> None:
         self.distances, self.unit, self.size = distances, "units", len(distances)
+        self._least_shift: float | None = None
 
     def between(self, a: Indices, b: Indices) -> Floats:
         return self.distances[np.ix_(a, b)]
@@ -150,17 +163,11 @@ class Matrix(Space):
     def diameter(self) -> float:
         return float(self.distances.max())
 
-    @cached_property
-    def shift(self) -> float:
-        return max(0.0, least_shift(self.distances))
+    def shift(self, clock: Clock) -> float:
+        return max(0.0, self.least_shift(clock))
 
-
-def least_shift(distances: Floats) -> float:
-    """The least λ, rounded up, with ⟨(Q − λI)b, b⟩ ≤ 0 whenever Σb = 0. It is negative if Q has room to spare."""
-    n = len(distances)
-    if n < 2:
-        return 0.0
-    means, largest = distances.mean(axis=0), float(distances.max())
-    # Centring leaves the all-ones direction with the eigenvalue 0; the last term sinks it below the largest other.
-    centred = distances - means - means[:, None] + (means.mean() - 2 * largest / n)
-    return float(np.linalg.eigvalsh(centred)[-1]) + 1e-14 * n * largest
+    def least_shift(self, clock: Clock) -> float:
+        """As `shift`, but negative if Q has room to spare."""
+        if self._least_shift is None:
+            self._least_shift = least_shift(self.distances, clock)
+        return self._least_shift

@@ -9,7 +9,6 @@ from emsp_core import Constraint, InputError, Problem, Variable, load_sites, sol
 from tests.enumeration import random_sites
 from tests.samples import every_rule, towns
 
-unchecked_type = pytest.mark.xfail(reason="Problem, Constraint and Variable do not check these types")
 DEMAND = {"capacity": "beds", "min_capacity": 10}
 
 
@@ -74,7 +73,6 @@ WRONG_TYPES = [
 ]
 
 
-@unchecked_type
 @pytest.mark.parametrize("rules", WRONG_TYPES)
 def test_a_rule_of_the_wrong_type_gets_our_error(rules):
     with pytest.raises(InputError):
@@ -97,7 +95,6 @@ def test_a_variable_or_constraint_that_allows_nothing_is_refused(make):
         make()
 
 
-@unchecked_type
 @pytest.mark.parametrize(
     "make",
     [
@@ -113,7 +110,6 @@ def test_a_variable_or_constraint_of_the_wrong_type_gets_our_error(make):
         make()
 
 
-@unchecked_type
 @pytest.mark.parametrize("name", ["include", "exclude", "quotas", "constraints", "variables"])
 def test_none_means_that_a_rule_is_not_given(name):
     assert not getattr(Problem(towns(), **{name: None}), name)

@@ -48,7 +48,8 @@ class Tangents:
         model, space, support = self.model, self.search.space, np.flatnonzero(y)
         gradient = np.zeros(model.n)
         gradient[model.allowed] = space.product(model.allowed, support, y[support])
-        gradient, shift = (gradient - space.shift * y) / model.unit, space.shift / model.unit
+        shift = space.shift(model.search.clock) / model.unit
+        gradient = gradient / model.unit - shift * y
         g, count = float(gradient @ y) / 2, float(y.sum())
         return Plane(gradient + shift / 2, g, g + shift * count / 2, count, lift_above)
 

@@ -9,11 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from emsp_core.arrays import Floats, Indices, Mask
+from emsp_core.auto import tuning
 from emsp_core.clock import Clock
 from emsp_core.spaces import Space
-
-SMALL_COUNT = 120
-"""Up to this count the base is empty: cuts on the whole selection are cheap enough."""
 
 
 @dataclass(frozen=True)
@@ -34,7 +32,7 @@ class Base:
 
     def moved_to(self, sites: Indices, space: Space, clock: Clock) -> "Base":
         """The base for selections like this one, at the cost of only the sites that changed."""
-        if len(sites) <= SMALL_COUNT:
+        if len(sites) <= tuning.SMALL_COUNT:
             return Base.empty(space.size)
         holds = np.zeros(space.size, bool)
         holds[sites] = True

@@ -25,11 +25,11 @@ class Branch:
     """No selection in this range that beats the best so far is worth more."""
 
     def __post_init__(self) -> None:
-        self.bound = min(self.bound, math.comb(self.counts[1], 2) * self.context.space.diameter)
+        self.bound = min(self.bound, self.context.space.most_spread(self.counts[1]))
 
     @property
     def closed(self) -> bool:
-        return self.bound <= self.context.target
+        return self.bound <= self.context.target or self.context.search.proved
 
     def tighten(self, bound: float) -> None:
         if bound < self.bound:

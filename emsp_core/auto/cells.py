@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from emsp_core.arrays import Floats, Indices
+from emsp_core.auto import tuning
 from emsp_core.spaces import Euclidean, Space
 
 
@@ -35,7 +36,7 @@ def make_cells(space: Space) -> Cells:
     everyone = np.arange(space.size)
     if not isinstance(space, Euclidean) or space.points.shape[1] > 3 or space.diameter == 0:
         return Cells(everyone, everyone, np.zeros(space.size))
-    across = int(np.clip(np.sqrt(space.size) / 6, 48, 160))
+    across = int(np.clip(np.sqrt(space.size) / 6, *tuning.CELLS_ACROSS))
     codes = np.zeros(space.size, int)
     width = np.ptp(space.points, axis=0).max() * 1.0001
     for along in space.points.T:

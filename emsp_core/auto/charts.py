@@ -1,4 +1,4 @@
-"""Ways to lay sites out flat, which is what sector cuts need: the plane, a hemisphere, a matrix of planar distances."""
+"""Ways to lay sites out flat, which is what sector cuts need: the plane, the sphere, a matrix of planar distances."""
 
 from dataclasses import dataclass
 
@@ -21,6 +21,8 @@ class Chart:
     bend: Floats
     """For each site, a bound on the second derivative of its `offsets` in the angle."""
     curved: bool = False
+    signs: Floats | None = None
+    """Where no hemisphere holds all sites: −1 for those that the chart shows by their antipodes, else 1."""
     excess: float = 0.0
     """The largest eigenvalue of the true distances less the chart's."""
 
@@ -33,7 +35,7 @@ class Chart:
 def find_chart(space: Space, gap: float) -> Chart | None:
     """A chart of these sites, or None if they have none that is good enough to prove this gap."""
     if isinstance(space, GreatCircle):
-        return _hemisphere(space)
+        return _sphere(space)
     if isinstance(space, Euclidean):
         varying = space.points[:, np.ptp(space.points, axis=0) > 0]
         return _plane(space, varying) if varying.shape[1] <= 2 else None
@@ -47,21 +49,26 @@ def _plane(space: Space, points: Floats, excess: float = 0.0) -> Chart:
     return Chart(space, flat, flat, np.hypot(*flat.T), excess=excess)
 
 
-def _hemisphere(space: GreatCircle) -> Chart | None:
-    """Looks for a pole that sees every site, by walking toward the nearest point of their convex hull."""
-    pole = space.points.mean(axis=0)
-    for _ in range(200):
-        heights = space.points @ pole
-        lowest, length = int(heights.argmin()), float(np.linalg.norm(pole))
-        if length < 1e-2:
-            return None
-        if heights[lowest] > 1e-2 * length:
-            turned = space.points @ np.linalg.svd(pole[None])[2].T
-            shadow, height = turned[:, 1:].copy(), np.abs(turned[:, 0])
-            return Chart(space, shadow / height[:, None], shadow, EARTH_RADIUS_KM * np.hypot(*shadow.T) / height, True)
-        step = space.points[lowest] - pole
-        pole = pole - step * (pole @ step) / (step @ step)
-    return None
+def _sphere(space: GreatCircle) -> Chart:
+    """Sites beyond the horizon are shown by their antipodes."""
+    turned = space.points @ np.linalg.svd(_pole(space.points)[None])[2][[1, 2, 0]].T
+    turned[:, 2] *= np.sign(turned[:, 2].sum()) or 1
+    signs = np.where(turned[:, 2] < 0, -1.0, 1.0)
+    shadow, height = turned[:, :2] * signs[:, None], np.maximum(np.abs(turned[:, 2]), 1e-30)
+    bend = EARTH_RADIUS_KM * np.hypot(*shadow.T) / height
+    if signs.min() > 0:
+        return Chart(space, shadow / height[:, None], shadow, bend, curved=True)
+    folded = GreatCircle(space.points * signs[:, None])
+    return Chart(folded, shadow / height[:, None], shadow, bend, curved=True, signs=signs)
+
+
+def _pole(points: Floats) -> Floats:
+    """The centre of the view. No site may be on its horizon, where the view is imprecise, so it is nudged."""
+    middle, random = points.mean(axis=0), np.random.default_rng(0)
+    if (points @ middle).min() > 0.05:
+        return middle
+    poles = middle + 0.03 * random.normal(size=(24, 3))
+    return max(poles, key=lambda pole: np.abs(points @ pole).min() / np.linalg.norm(pole))
 
 
 def _planar_matrix(space: Matrix, gap: float) -> Chart | None:

@@ -3,14 +3,12 @@
 import numpy as np
 
 from emsp_core.arrays import Floats, Indices, Mask
+from emsp_core.auto import tuning
 from emsp_core.clock import Clock
 from emsp_core.problem import Problem
 from emsp_core.rules import reach
 from emsp_core.separation import bitsets, grow
 from emsp_core.spaces import Euclidean, blocks
-
-_BATCH = 96  # sites that join a clique by exact comparison at a time
-_CROWD = 1500  # with more candidates than this, comparing all pairs costs more than a larger clique is worth
 
 
 class Clashes:
@@ -75,10 +73,10 @@ class Clashes:
         waiting = waiting[np.argsort(-priority[waiting])]
         while len(waiting):
             self._clock.check()
-            batch, waiting = waiting[:_BATCH], waiting[_BATCH:]
+            batch, waiting = waiting[: tuning.CLIQUE_BATCH], waiting[tuning.CLIQUE_BATCH :]
             joined = batch[grow(self.neighbours(batch), (1 << len(batch)) - 1)]
             clique, waiting = np.append(clique, joined), self._clashing_with_all(waiting, joined)
-            if len(waiting) > _CROWD and isinstance(self._space, Euclidean):
+            if len(waiting) > tuning.CLIQUE_CROWD and isinstance(self._space, Euclidean):
                 return np.sort(np.append(clique, self._in_one_ball(self._space, waiting)))
         return np.sort(clique)
 

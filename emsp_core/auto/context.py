@@ -5,11 +5,14 @@ from functools import cached_property
 import numpy as np
 
 from emsp_core import rules
+from emsp_core.auto import tuning
 from emsp_core.auto.cells import make_cells
 from emsp_core.auto.charts import Chart, find_chart
 from emsp_core.auto.clashes import Clashes
 from emsp_core.auto.limits import Limits
+from emsp_core.definiteness import least_shift
 from emsp_core.search import Search
+from emsp_core.spaces import Matrix
 
 
 class Context:
@@ -19,7 +22,6 @@ class Context:
         self.limits = Limits(self.problem)
         self.clashes = Clashes(self.problem, self.clock) if rules.reach(self.problem) > 0 else None
         self.cells = make_cells(self.space)
-        self.random = np.random.default_rng(0)  # seeded: the same input gives the same selection
         if self.clashes is not None:
             for site in np.flatnonzero(self.required):
                 others = self.clashes.around(site)
@@ -28,6 +30,15 @@ class Context:
     @cached_property
     def chart(self) -> Chart | None:
         return find_chart(self.space, min(self.search.gap, 1e-4))
+
+    @cached_property
+    def tightest_shift(self) -> float:
+        """Where Q has room to spare the shift can be negative, which lowers tangents between integer points."""
+        space, everyone = self.space, np.arange(self.space.size)
+        if isinstance(space, Matrix):
+            return space.least_shift(self.clock)
+        worthwhile = space.size <= 1000 and self.problem.count_range[1] <= tuning.SMALL_COUNT
+        return min(least_shift(space.between(everyone, everyone), self.clock), 0.0) if worthwhile else 0.0
 
     @cached_property
     def unit(self) -> float:

@@ -2,23 +2,25 @@
 
 import math
 import os
+from dataclasses import replace
+from itertools import count
 
 import numpy as np
 
-from emsp_core import verify
 from emsp_core.arrays import Floats, Indices, Mask
-from emsp_core.auto import swaps
+from emsp_core.auto import swaps, tuning
 from emsp_core.auto.branch import Branch
 from emsp_core.auto.master import Master
+from emsp_core.auto.products import Products
 from emsp_core.separation import cover, membership
 from emsp_core.solvers.base import Request
-from emsp_core.solvers.program import Outcome, Program, Rows
+from emsp_core.solvers.program import Outcome, Rows, Solution
 
 V = os.environ.get("V")
 
 
 class Core:
-    """Frees the `size` sites most in doubt, and those in `always`. Moves the master there."""
+    """Frees the `size` sites most in doubt, and those in `always`. Moves the master there. The count is fixed."""
 
     def __init__(self, branch: Branch, master: Master, size: int, always: Indices) -> None:
         self.branch, self.master, self.context, self.search = branch, master, branch.context, branch.context.search
@@ -27,7 +29,9 @@ class Core:
         doubt = np.where(must | ~may, -np.inf, np.minimum(branch.ceilings.inside, branch.ceilings.outside))
         doubtful = np.flatnonzero(doubt > self.context.target)
         free = np.zeros(len(doubt), bool)
-        free[doubtful[np.argsort(-doubt[doubtful], kind="stable")[:size]]] = free[always] = True
+        if len(doubtful) > 1.5 * size:  # with only a few more, one program does instead of two
+            doubtful = doubtful[np.argsort(-doubt[doubtful], kind="stable")[:size]]
+        free[doubtful] = free[always] = True
         if self.search.best is not None:  # with the best so far in the core, a solver that loses it is caught
             free |= leaning != np.isin(np.arange(len(doubt)), self.search.best, kind="table")
         free &= may & ~must
@@ -36,104 +40,99 @@ class Core:
         master.move_to(np.append(np.flatnonzero(free | (leaning != master.base.holds)), master.sites[0]))
         self._lower, self._upper = (leaning & ~free)[master.sites], (leaning | free)[master.sites]
         self._rows = [self._clique_rows()]
+        self._products: Products | None = None
         self._seen: set[bytes] = set()
+        self._heard: list[Mask] = []
 
-    @property
-    def complete(self) -> bool:
-        """Whether solving this core settles the branch."""
-        return self._beyond <= self.context.target
+    def solve(self) -> bool:
+        """Repeats the integer program, with cuts at its points. Returns whether a larger core is left to try.
 
-    def solve(self, nodes: int | None = None) -> None:
-        """Repeats the integer program, with cuts at its points, until nothing in the core can beat the best."""
-        search, master, unit = self.search, self.master, self.master.objective.unit
-        while not self.branch.closed:
-            best = self._best_so_far()
-            if best is not None and best.tobytes() not in self._seen:
-                self._cut_at(best)
-            program = master.program(self._lower, self._upper, None).with_rows(*self._rows)
-            request = Request(
-                gap=0.9 * (self.context.target - search.lower) / unit if search.best is not None else 1.0,
-                start=None if best is None else self._point(best, program),
-                cutoff=master.objective.value(search.lower * (1 - 1e-9)) - master.value(0)
-                if search.best is not None
-                else -math.inf,
-                nodes=nodes,
-                lean=search.best is not None,
-                on_point=self._hear,
-                on_bound=self._tighten,
-            )
-            if search.gap == math.inf:
-                request = Request(gap=1e30, nodes=nodes)
-            self._heard: list[Mask] = []
-            solution = search.solver.solve(program, search.clock, request)
-            search.iterations += 1
-            if V:
-                print(
-                    f" mip {search.clock.elapsed:.3f} W={len(master.sites)} free={(self._lower != self._upper).sum()} rows={len(program.rows)} {solution.outcome.name} bound={master.objective.spread(master.value(solution.bound)):.3f} lower={search.lower:.3f} beyond={self._beyond:.3f}"
-                )
+        A core that cannot finish the proof gets only as much effort as is likely to improve the selection.
+        """
+        search, partial = self.search, self._beyond > self.context.target
+        for rounds in count(1):
+            solution = self._solve_once(tuning.CORE_NODES if partial else None)
             if solution.values is not None:
                 self._take(solution.values)
             self._tighten(solution.bound)
             search.clock.check()
-            if solution.outcome is not Outcome.OPTIMAL or self._spread(solution.bound) <= self.context.target:
-                return
-            for chosen in self._heard[-4:]:
-                if chosen.tobytes() not in self._seen:
-                    self._cut_at(chosen)
-            if nodes is not None and self._spread(solution.bound) - search.lower < 0.1 * (
-                self.branch.bound - search.lower
-            ):
-                return  # this core has little more to give
+            bound = self._spread(solution.bound)
+            if V:
+                print(f" mip {search.clock.elapsed:.3f} W={len(self.master.sites)} free={(self._lower != self._upper).sum()} {solution.outcome.name} bound={bound:.3f} lower={search.lower:.3f} beyond={self._beyond:.3f}")
+            if self.branch.closed or solution.outcome is not Outcome.OPTIMAL or bound <= self.context.target:
+                break
+            if partial and search.best is not None and self._beyond > self.context.target:
+                if rounds >= tuning.CORE_ROUNDS or bound - search.lower < 0.2 * (self.branch.bound - search.lower):
+                    break
+            if rounds == tuning.CORE_ROUNDS and (self._lower != self._upper).sum() <= tuning.PRODUCT_SITES:
+                self._products = Products(self.master, self._lower, self._upper)
+        return partial
+
+    def _solve_once(self, nodes: int | None) -> Solution:
+        search, master, best = self.search, self.master, self._best_so_far()
+        for chosen in [*self._heard[-4:], *([] if best is None else [best])]:
+            self._cut_at(chosen)
+        self._heard.clear()
+        program = master.program(self._lower, self._upper, None).with_rows(*self._rows)
+        start = None if best is None else np.concatenate([best, search.variables, master.thetas(best * 1.0), [0]])
+        if self._products is not None:
+            program = self._products.added_to(program)
+            start = None if best is None or start is None else np.append(start, self._products.values(best))
+        request = Request(nodes=nodes, on_point=self._hear, on_bound=self._tighten)
+        if search.best is None:  # any selection will do for now
+            request = replace(request, gap=1e30)
+        else:
+            gap = 0.9 * (self.context.target - search.lower) / master.objective.unit
+            cutoff = master.objective.value(search.lower * (1 - 1e-9)) - master.value(0)
+            request = replace(request, gap=gap, start=start, cutoff=cutoff, lean=True)
+        search.iterations += 1
+        return search.solver.solve(program, search.clock, request)
 
     def _hear(self, values: Floats) -> None:
-        chosen = values[: len(self.master.sites)] > 0.5
-        self._heard.append(chosen)
-        self._offer(chosen, values)
+        self._heard.append(values[: len(self.master.sites)] > 0.5)
+        self._offer(values)
 
-    def _offer(self, chosen: Mask, values: Floats) -> bool:
-        variables = values[len(chosen) : len(chosen) + len(self.context.problem.variables)]
-        return self.search.offer(self.master.selection(chosen), variables)
+    def _offer(self, values: Floats) -> bool:
+        x, variables = np.split(values, np.cumsum([len(self.master.sites), len(self.context.problem.variables)]))[:2]
+        return self.search.offer(self.master.selection(x), variables)
 
     def _take(self, values: Floats) -> None:
         """Offers the solver's point, and makes sure that the next program does not overrate it again."""
         chosen = values[: len(self.master.sites)] > 0.5
-        selection, kept = self.master.selection(chosen), self._offer(chosen, values)
+        selection, kept = self.master.selection(chosen), self._offer(values)
         if self.search.proved:
             return
-        if not kept and self.context.limits.add_throughput_row(selection, np.ones(len(selection))):
-            self._cut_at(chosen)
-        elif kept and chosen.tobytes() not in self._seen:
-            self._cut_at(chosen)
-        else:  # the point owes its place to the solver's tolerances, so it is ruled out by name
+        new_cut = self._cut_at(chosen)
+        if not (new_cut if kept else self.context.limits.add_throughput_row(selection, np.ones(len(selection)))):
+            # The point owes its place to the solver's tolerances, so it is ruled out by name.
             self._rows.append(Rows.of(np.where(chosen, 1.0, -1.0), upper=chosen.sum() - 1))
-            broken = verify.broken_rule(self.context.problem, selection)
-            if not kept and broken in [variable.name for variable in self.context.problem.variables]:
-                # Other values of the variables might make it a selection, so the bound must allow for it.
+            if not kept and self.context.limits.might_suit_variables(selection):
                 self._beyond = max(self._beyond, self.context.space.spread(selection))
         order = np.argsort(~chosen, kind="stable")
         swaps.improve(self.master, order[self._upper[order]], self._lower, int(chosen.sum()))
 
-    def _cut_at(self, chosen: Mask) -> None:
+    def _cut_at(self, chosen: Mask) -> bool:
+        """Returns whether these cuts are new."""
         master = self.master
+        if chosen.tobytes() in self._seen:
+            return False
         self._seen.add(chosen.tobytes())
         for side in range(2 if master.objective.parts > 1 else 1):
             cuts = master.objective.cuts_at(master.sites, chosen - master.start, side)
             master.add(cuts)
             self.search.integer_cuts += len(cuts)
+        return True
 
     def _best_so_far(self) -> Mask | None:
+        """The best selection as a point of the core, if it is one."""
         best = self.search.best
-        if best is None:
+        if best is None or len(best) != self.master.counts[0]:
             return None
         chosen = np.isin(self.master.sites, best)
-        fits = self.master.counts[0] <= len(best) <= self.master.counts[1]
-        return chosen if fits and np.array_equal(self.master.selection(chosen), best) else None
-
-    def _point(self, chosen: Mask, program: Program) -> Floats:
-        return np.concatenate([chosen, self.search.variables, self.master.thetas(chosen.astype(float)), [0]])
+        return chosen if np.array_equal(self.master.selection(chosen), best) else None
 
     def _spread(self, bound: float) -> float:
-        return -math.inf if bound == -math.inf else float(self.master.objective.spread(self.master.value(bound)))
+        return float(self.master.objective.spread(self.master.value(bound)))
 
     def _tighten(self, bound: float) -> None:
         self.branch.tighten(max(self._spread(bound), self._beyond))

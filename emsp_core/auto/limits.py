@@ -23,6 +23,11 @@ class Limits:
     def __len__(self) -> int:
         return len(self.most)
 
+    def might_suit_variables(self, selection: Indices) -> bool:
+        """Whether all that can keep these sites from being a selection is the value of the problem's variables."""
+        names = [variable.name for variable in self._problem.variables]
+        return verify.broken_rule(self._problem, selection) in names
+
     def add_throughput_row(self, sites: Indices, x: Floats) -> bool:
         """If this share of each site cannot meet the demand within the budget, adds a row that says so.
 

@@ -9,10 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from emsp_core.arrays import Floats, Indices, Mask
+from emsp_core.auto import tuning
 from emsp_core.auto.master import Duals, Master
-
-_MANY = 6000  # above this many sites, estimate by cells first
-_EXACT = 2500  # the most sites whose score is worked out exactly in one round
 
 
 @dataclass
@@ -62,7 +60,7 @@ def price(master: Master, duals: Duals, ceilings: Ceilings, must: Mask, may: Mas
     scores = linear - charges + centre + sign * error
     hope = sign * (scores - duals.count)
     unsure = (error > 0) & ((hope > -depth) | forced)
-    exact = sites.searchsorted(master.context.cells.spread_out(sites[unsure], hope[unsure], _EXACT))
+    exact = sites.searchsorted(master.context.cells.spread_out(sites[unsure], hope[unsure], tuning.EXACT_SITES))
     exact = np.union1d(exact, np.flatnonzero((error > 0) & np.isin(sites, master.sites, kind="table")))
     scores[exact] = (linear - charges)[exact] + objective.apply(anchors, weights[None], sites[exact])[0].sum(axis=0)
     unsure[exact] = False
@@ -100,7 +98,7 @@ def _best_change(scores: Floats, sign: Floats, forced: Mask, counts: tuple[int, 
 def _estimate(master: Master, anchors: Indices, weights: Floats, sites: Indices) -> tuple[Floats, Floats]:
     """The blended cut's row, and the most that it can be wrong by."""
     objective, cells = master.objective, master.context.cells
-    if len(sites) <= max(_MANY, 2 * len(cells.delegates)):
+    if objective.shift or len(sites) <= max(tuning.MANY_SITES, 2 * len(cells.delegates)):
         return objective.estimate(anchors, weights, sites)
     centre, error = objective.estimate(anchors, weights, cells.delegates)
     # By the triangle inequality, a step of length d changes the row by at most d times the total weight.

@@ -6,15 +6,13 @@ import os
 import numpy as np
 
 from emsp_core.arrays import Floats, Indices, Mask
-from emsp_core.auto import swaps
+from emsp_core.auto import swaps, tuning
 from emsp_core.auto.branch import Branch
 from emsp_core.auto.master import Clique, Duals, Master
 from emsp_core.auto.pricing import price
 from emsp_core.clock import Stopped
 from emsp_core.separation import bitsets, grow
 
-_PATIENCE = int(os.environ.get("PAT", 5))  # rounds for which an unused row stays
-_STALL = 25  # rounds without progress after which branching will do better
 V = os.environ.get("V")
 
 
@@ -30,29 +28,30 @@ class Relaxation:
         self._dismissals = np.zeros(self.context.space.size, np.int8)
         self._penalty = 200.0 * len(branch.guess) + 2000
 
-    def run(self) -> None:
+    def run(self) -> Floats:
+        """Returns the last point, on the master's sites."""
         branch, search = self.branch, self.context.search
         shortfall, rounds, stalled, record, raises = math.inf, 0, 0, math.inf, 0
         while True:
             value, bent, duals = self._solve()
-            self._resting = [*self.master.retire(duals, _PATIENCE), *self._resting][:400]
+            self._resting = [*self.master.retire(duals, tuning.PATIENCE), *self._resting][:400]
             level = float(self.master.objective.spread(value))
             tolerance = self._tolerance(level)
             excess, new_rules = self._separate(tolerance)
             rounds, stalled = rounds + 1, stalled + 1
-            settled = (excess <= tolerance and not new_rules) or level <= self.context.target or stalled > _STALL
+            settled = (excess <= tolerance and not new_rules) or level <= self.context.target or stalled > tuning.STALL
             if V:
                 print(
-                    f"  lp {search.clock.elapsed:.3f} W={len(self.master.sites)} cuts={len(self.master.cuts)} cl={len(self.master.cliques)} level={level:.3f} excess={excess * self.master.objective.unit / abs(level):.1e} new={new_rules} bent={bent}"
+                    f"  lp {search.clock.elapsed:.3f} W={len(self.master.sites)} cuts={len(self.master.cuts)} cl={len(self.master.cliques)} level={level:.3f} excess={excess * self.master.objective.unit / (abs(level)+1e-9):.1e} new={new_rules} bent={bent}"
                 )
-            if not settled and rounds < int(os.environ.get("R", 4)) and excess > 0.1 * shortfall:
+            if not settled and rounds < tuning.ROUNDS and excess > 0.1 * shortfall:
                 continue
             prices = price(self.master, duals, branch.ceilings, self._must, self._may, self._depth(level, settled))
             branch.tighten(prices.bound)
             if not branch.closed and not bent:
                 swaps.round_and_improve(self.master, self.x, prices.gains, self._must, self._may)
             if branch.closed:
-                return
+                return self.x
             shortfall, rounds = (prices.bound - level) / self.master.objective.unit, 0
             if V:
                 print(
@@ -61,9 +60,9 @@ class Relaxation:
             if branch.bound < record - tolerance * self.master.objective.unit or bent:
                 record, stalled = branch.bound, 0
             entering = self._entering(prices.gains) if shortfall > tolerance or bent else np.zeros(0, int)
-            if (settled and not len(entering) and not (bent and new_rules)) or stalled > 3 * _STALL:
+            if (settled and not len(entering) and not (bent and new_rules)) or stalled > 3 * tuning.STALL:
                 if not bent or raises == 2:
-                    return
+                    return self.x
                 self._penalty, raises = 100 * self._penalty, raises + 1
             self._move(entering, prices.gains)
 
@@ -84,7 +83,7 @@ class Relaxation:
         """Precision is of no use beyond a part of the gap asked for, or of the gap that branching has to close."""
         search = self.context.search
         left = 1e-3 * level if search.best is None else min(level - search.lower, 1e-3 * level)
-        wanted = max(0.2 * min(search.gap, 1e-2) * abs(level), float(os.environ.get("TOL", 0.02)) * left)
+        wanted = max(0.2 * min(search.gap, 1e-2) * abs(level), tuning.TAIL * left)
         return max(wanted / self.master.objective.unit, 1e-7)
 
     def _depth(self, level: float, settled: bool) -> float:
@@ -140,7 +139,7 @@ class Relaxation:
     def _entering(self, gains: Floats) -> Indices:
         wanted = gains > 1e-7
         wanted[self.master.sites] = False
-        room = int(os.environ.get("ENT", 60)) + int(np.abs(self.x - self.master.start).sum())
+        room = tuning.ENTERING + int(np.abs(self.x - self.master.start).sum())
         sides = (np.flatnonzero(wanted & (self.master.base.holds == side)) for side in (False, True))
         return np.concatenate([self.context.cells.spread_out(sites, gains[sites], room) for sites in sides])
 
@@ -151,7 +150,7 @@ class Relaxation:
         old, moved = master.sites, np.abs(self.x - master.start) + np.abs(self._centre - master.start) > 1e-2
         moved |= np.abs(self.x - master.start) > 0
         idle = old[~moved & (gains[old] < 0) & (self._dismissals[old] < 3)]
-        leaving = idle[np.argsort(-gains[idle])[int(os.environ.get("KEEP", 60)) + int(moved.sum()) :]]
+        leaving = idle[np.argsort(-gains[idle])[tuning.SPARE + int(moved.sum()) :]]
         self._dismissals[leaving] += 1
         staying = old[~np.isin(old, leaving) & (moved | np.where(held, ~self._must, self._may)[old])]
         master.move_to(

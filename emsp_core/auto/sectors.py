@@ -4,45 +4,57 @@ Distance is the measure of the lines that separate two sites. Splitting the line
 Q_k, each of which has ⟨Q_k b, b⟩ ≤ 0 for every *integer* b with Σb = 1. docs/method.md has the proof.
 """
 
+import math
+
 import numpy as np
 from scipy import sparse
 
 from emsp_core.arrays import Floats, Indices
+from emsp_core.auto import tuning
 from emsp_core.auto.base import Base
 from emsp_core.auto.charts import Chart
 from emsp_core.auto.objective import Cut, Objective
-from emsp_core.spaces import blocks
-
-import os
+from emsp_core.spaces import EARTH_RADIUS_KM, blocks
 
 
 class Sectors(Objective):
-    parts = int(os.environ.get("K", 32))
-    groups = int(os.environ.get("G", 4))
-
     def __init__(self, chart: Chart, base: Base, unit: float, count: int) -> None:
         super().__init__(chart.space, base, unit, chart.excess)
+        self.parts, self.groups = tuning.SECTORS, tuning.GROUPS
         self._chart, self._total = chart, count - int(base.holds.sum())
         angles = np.arange(self.parts + 1) * np.pi / self.parts
         self._normals = np.column_stack([np.sin(angles), -np.cos(angles)])
+        # An antipode is as far from a site as a half turn less the original: Q_k = σσᵀ(Q'_k − half) + half.
+        self._signs = np.ones(chart.space.size) if chart.signs is None else chart.signs
+        self._half = 0.0 if chart.signs is None else np.pi * EARTH_RADIUS_KM / (2 * self.parts)
 
     def cuts_at(self, sites: Indices, u: Floats, side: int = 0) -> list[Cut]:
-        support = np.flatnonzero(u + self.base.holds[sites] > 1e-9) if u.any() else np.zeros(1, int)
-        support = np.union1d(support, np.flatnonzero(u < -1e-9))
-        order = np.argsort(np.diff(self._edges(sites[support]), axis=0), axis=1)
-        # In each sector's order, the running total of u − v stays between 0 and 1: there the inequality is tightest.
-        running = np.floor(np.cumsum(u[support][order], axis=1) + (1e-7 if side else -1e-7))
-        running[:, -1] = self._total - 1
-        v = np.zeros(order.shape)
-        np.put_along_axis(v, order, np.diff(running, axis=1, prepend=0), axis=1)
+        in_play = (u + self.base.holds[sites] > 1e-9) | (u < -1e-9)
+        support, signs = np.flatnonzero(in_play) if in_play.any() else np.zeros(1, int), self._signs[sites]
+        v = self._nearest_whole(sites[support], (signs * u)[support], side)
         support, v = support[v.any(axis=0)], v[:, v.any(axis=0)]
         rows = self.apply(sites[support], v[None], sites)[0]
-        constants = -(rows[:, support] * v).sum(axis=1) / 2
+        constants = (self._half * (self._total**2 - 1) / self.unit - (rows[:, support] * v) @ signs[support]) / 2
         split = zip(*(np.split(values, self.groups) for values in (v, constants, rows)), strict=True)
         return [Cut(g, sites[support], w, float(c.sum()), r.sum(axis=0)) for g, (w, c, r) in enumerate(split)]
 
+    def _nearest_whole(self, sites: Indices, u: Floats, side: int) -> Floats:
+        """For each sector, the whole weights v whose running total, in that sector's order, keeps closest below u's.
+
+        The cut is true for any whole v that adds up to one less than u does. On a folded chart any odd number less
+        will do, and the running totals are centred to suit.
+        """
+        order = np.argsort(np.diff(self._edges(sites), axis=0), axis=1)
+        drift = 0.0 if self._chart.signs is None else (u.sum() - self._total) / 2
+        steps = math.floor(drift - 1e-6) + 1
+        running = np.floor(np.cumsum(u[order], axis=1) - drift + (1e-7 if side else -1e-7)) + steps
+        running[:, -1] = self._total - 1 + 2 * steps
+        v = np.zeros(order.shape)
+        np.put_along_axis(v, order, np.diff(running, axis=1, prepend=0), axis=1)
+        return v
+
     def apply(self, anchors: Indices, weights: Floats, sites: Indices) -> Floats:
-        result = np.zeros((len(weights), self.parts, len(sites)))
+        result = np.zeros((len(weights), self.parts, len(sites))) - self._half * weights.sum(axis=2, keepdims=True)
         if len(anchors):
             anchor_edges, edges = self._edges(anchors), self._edges(sites)
             result += _along_lines(np.diff(anchor_edges, axis=0) / 2, weights, np.diff(edges, axis=0) / 2)
@@ -50,20 +62,20 @@ class Sectors(Objective):
             for part in blocks(len(sites), 2 * len(anchors)):
                 rest = self._remainders(sites[part], edges[:, part], anchors, anchor_edges)
                 result[:, :, part] += (rest @ columns).T.reshape(len(weights), self.parts, -1)
-        return result / self.unit
+        return result * (self._signs[sites] / self.unit)
 
     def estimate(self, anchors: Indices, weights: Floats, sites: Indices) -> tuple[Floats, Floats]:
         """Leaves out the remainders, which are small and take most of the time."""
-        centre = np.zeros(len(sites))
-        if len(anchors):
-            positions = np.diff(self._edges(anchors), axis=0) / 2
-            for part in blocks(len(sites), 2 * self.parts):
-                places = np.diff(self._edges(sites[part]), axis=0) / 2
-                centre[part] = _along_lines(positions, weights[None], places)[0].sum(axis=0)
+        bend = self._chart.bend
+        if not len(anchors) or self._chart.signs is not None:  # near the horizon they are not small
+            return super().estimate(anchors, weights, sites)
+        centre, positions = np.zeros(len(sites)), np.diff(self._edges(anchors), axis=0) / 2
+        for part in blocks(len(sites), self.parts // 2):
+            places = np.diff(self._edges(sites[part]), axis=0) / 2
+            centre[part] = _along_lines(positions, weights[None], places)[0].sum(axis=0)
         # A remainder is how far a curve peaks above its nearest sample, which is at most half a sector away.
-        sag, bend = (np.pi / self.parts) ** 2 / 8, self._chart.bend
         most, least = (
-            sag * (bend[sites] * extreme.sum() + bend[anchors] @ extreme)
+            (np.pi / self.parts) ** 2 / 8 * (bend[sites] * extreme.sum() + bend[anchors] @ extreme)
             for extreme in (weights.max(axis=0, initial=0), weights.min(axis=0, initial=0))
         )
         return (centre + (most + least) / 2) / self.unit, (most - least) / 2 / self.unit

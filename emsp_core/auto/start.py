@@ -3,6 +3,7 @@
 import numpy as np
 
 from emsp_core.arrays import Floats, Indices
+from emsp_core.auto import tuning
 from emsp_core.auto.context import Context
 
 _SAMPLE = 200  # sites that stand in for a larger selection
@@ -36,8 +37,10 @@ def first_guess(context: Context) -> tuple[Indices, Indices]:
         )
         fitting = int((np.cumsum(load[:, guess], axis=1) <= 1).all(axis=0).sum())
         guess = guess[: max(fitting, context.problem.count_range[0])]
-    edge = abs(merit - merit[guess[-1]]) if np.isfinite(merit[guess[-1]]) and len(guess) > 120 else -merit
-    return np.sort(candidates[guess]), cells.spread_out(candidates, -edge, 150)
+    edge = (
+        abs(merit - merit[guess[-1]]) if np.isfinite(merit[guess[-1]]) and len(guess) > tuning.SMALL_COUNT else -merit
+    )
+    return np.sort(candidates[guess]), cells.spread_out(candidates, -edge, tuning.FIRST_SITES)
 
 
 def _evenly(total: int, how_many: int) -> Indices:

@@ -3,9 +3,8 @@
 import numpy as np
 
 from emsp_core.arrays import Floats, Indices, Mask
+from emsp_core.auto import tuning
 from emsp_core.auto.master import Master
-
-_MOST = 1200  # sites that take part; the gains of all swaps among them are worked out at once
 
 
 def round_and_improve(master: Master, x: Floats, gains: Floats, must: Mask, may: Mask) -> None:
@@ -31,8 +30,8 @@ def improve(master: Master, order: Indices, must: Mask, wanted: int) -> Mask | N
     else:
         chosen[order[:wanted]] = True
     movable = order[~must[order]]
-    edge = max(0, int(chosen[movable].sum()) - _MOST // 2)
-    if not _Walk(master, chosen, movable[edge : edge + _MOST]).descend():
+    edge = max(0, int(chosen[movable].sum()) - tuning.SWAP_SITES // 2)
+    if not _Walk(master, chosen, movable[edge : edge + tuning.SWAP_SITES]).descend():
         return None
     u = chosen - master.start
     changed, totals = master.sites[u != 0], master.base.totals

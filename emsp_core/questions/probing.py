@@ -18,6 +18,7 @@ from emsp_core.rules import allowed_and_required, full_program, reach, side_rows
 from emsp_core.search import Search
 from emsp_core.solvers import make_solver
 from emsp_core.solvers.program import Outcome
+from emsp_core.trail import Trail
 
 Starts = Sequence[Iterable[str]]
 
@@ -34,12 +35,13 @@ def best(
     starts: Starts = (),
     known_bound: float = math.inf,
     on_progress: Callable[[Step], None] | None = None,
+    trail: Trail | None = None,
 ) -> Result:
     """The best selection. The published algorithms get no help, so that their times stay their own."""
     if method.algorithm == "auto" and known_bound > -math.inf:
         impossible, starts = _screen(problem, method.solver, part_of(clock, 0.5, _LOOK), starts, any_will_do=False)
         known_bound = -math.inf if impossible else known_bound
-    return engine.run(problem, method, clock, on_progress=on_progress, starts=starts, known_bound=known_bound)
+    return engine.run(problem, method, clock, on_progress=on_progress, starts=starts, known_bound=known_bound, trail=trail)
 
 
 def find(problem: Problem, solver: str | None, clock: Clock, starts: Starts = ()) -> Result:

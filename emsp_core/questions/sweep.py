@@ -17,6 +17,7 @@ from emsp_core.questions.options import check_problem, start_clock, vary
 from emsp_core.result import Fix, Result
 from emsp_core.solvers import make_solver
 from emsp_core.solving import Question
+from emsp_core.trail import Trail
 from emsp_core.wording import number
 
 
@@ -56,6 +57,7 @@ def sweep(
     try:
         with closing(batch), suppress(KeyboardInterrupt):
             for point, packed in batch:
+                plan.trail = packed["trail"]
                 result = plan.record(point, _unpack(packed, plan.problems[point.place]))
                 if on_result is not None:
                     on_result(result)
@@ -83,14 +85,16 @@ class _Point:
     changes: dict[str, Any]
     starts: list[tuple[str, ...]]
     known_bound: float
+    trail: Trail
 
 
 def _solve_point(job: _Job, point: _Point, stop: Stop) -> dict[str, Any]:
     clock = start_clock(job.time_limit, stop)
-    result = job.question.answer(vary(job.problem, **point.changes), clock, point.starts, point.known_bound)
+    problem, trail = vary(job.problem, **point.changes), replace(point.trail)
+    result = job.question.answer(problem, clock, point.starts, point.known_bound, trail=trail)
     if job.explain and point.known_bound > -math.inf:
         result = explained(result, job.question.method.solver, clock)
-    return _pack(result)
+    return _pack(result) | {"trail": trail}
 
 
 def _pack(result: Result) -> dict[str, Any]:
@@ -135,12 +139,13 @@ class _Plan:
         self.problems = [vary(problem, **changes) for changes in self.changes]
         self.tightness = [self._tightness(one) for one in self.problems]
         self.results: dict[int, Result] = {}
+        self.trail = Trail()
 
     def points(self) -> Iterator[_Point]:
         for place in sorted(range(len(self.problems)), key=self.tightness.__getitem__):
             bounds = [-math.inf if r.status == "infeasible" else r.bound for r in self._looser(place)]
             bound = min((bound for bound in bounds if bound is not None), default=math.inf)
-            yield _Point(place, self.changes[place], self._starts(place), bound)
+            yield _Point(place, self.changes[place], self._starts(place), bound, self.trail)
 
     def record(self, point: _Point, result: Result) -> Result:
         if point.known_bound == -math.inf:

@@ -70,6 +70,8 @@ class Highs(Solver):
 
     def _integer(self, highs: highspy.Highs, clock: Clock, request: Request) -> Solution:
         options: dict[str, Any] = {"mip_rel_gap": 0.0, "mip_abs_gap": request.gap} | (_LEAN if request.lean else {})
+        if highs.getNumCol() >= 1000:  # presolve ignores the clock, and takes seconds on large models
+            options["presolve"] = "off"
         if request.nodes is not None:
             options["mip_max_nodes"] = request.nodes
         if request.cutoff > -math.inf:

@@ -1,0 +1,185 @@
+"""Measures the speed targets, and prints them as Markdown. Run it on an idle machine.
+
+    python -m benchmarks.speed SHARED_FOLDER [--only postcodes,towns,...]
+
+Ratios come from runs side by side in this process. Short runs count with the median of three.
+"""
+
+import argparse
+import platform
+import runpy
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from functools import partial
+from multiprocessing import get_context
+from pathlib import Path
+from statistics import geometric_mean, median
+from typing import Any, TypeVar
+
+import numpy as np
+import psutil
+
+from benchmarks import workloads
+from benchmarks.optima import AGREEMENT, known_optima
+from emsp_core import Problem, Result, load_sites, solve, sweep
+
+Value = TypeVar("Value")
+Table = Iterator[tuple[Any, ...]]
+"""A header, then rows."""
+
+
+def timed(work: Callable[[], Value]) -> tuple[float, Value]:
+    seconds: list[float] = []
+    while len(seconds) < 3 and sum(seconds) < 3:
+        start, value = time.perf_counter(), work()
+        seconds.append(time.perf_counter() - start)
+    return median(seconds), value
+
+
+def proved(problem: Problem, expected: float | None = None, **options: Any) -> tuple[float, float]:
+    """The seconds and the objective of a solve that must end in a proof of the expected value."""
+    seconds, result = timed(lambda: solve(replace(problem), **options))
+    check(result, expected)
+    return seconds, result.objective or 0.0
+
+
+def check(result: Result, expected: float | None) -> None:
+    if result.status != "optimal" or (expected and abs((result.objective or 0) / expected - 1) > AGREEMENT):
+        raise SystemExit(f"Expected a proof of {expected}, but got {result}.")
+
+
+def yardstick(shared: Path, problem: Problem) -> tuple[float, float]:
+    names, points = runpy.run_path(str(shared / "yardstick.py")), problem.sites.coordinates
+    make = names["Plane"] if problem.distance == "euclidean" else names["Sphere"].from_degrees
+    seconds, answer = timed(lambda: names["solve"](make(points), problem.count, problem.separation))
+    return seconds, answer[0]
+
+
+def postcodes(shared: Path) -> Table:
+    yield "Postcodes, 50 sites", "Yardstick, s", "HiGHS, s", "Times faster", "CBC, s", "CBC / yardstick"
+    rows = []
+    for known in known_optima(shared):
+        if known.family == "postcodes pairwise":
+            problem = known.problem()
+            theirs = yardstick(shared, problem)[0]
+            highs, cbc = (proved(problem, known.objective, solver=solver)[0] for solver in ("highs", "cbc"))
+            rows.append((theirs, highs, theirs / highs, cbc, cbc / theirs))
+            yield f"{problem.separation:g} {problem.space.unit}", *rows[-1]
+    yield "Geometric mean", *map(geometric_mean, zip(*rows, strict=True))
+
+
+def towns(shared: Path) -> Table:
+    sites = load_sites("us-towns")
+    yield f"{len(sites):,} US towns, 50 sites", "Yardstick, s", "EMSP, s", "Times faster"
+    for km in (0, 50, 100, 200):
+        problem = Problem(sites, count=50, separation=km)
+        theirs, value = yardstick(shared, problem)
+        ours = proved(problem, value)[0]
+        yield f"{km} km", theirs, ours, theirs / ours
+
+
+def _alone(make: Callable[[], Problem], options: dict[str, Any]) -> tuple[Result, float]:
+    result = solve(make(), **options)
+    small = replace(result, problem=Problem(np.zeros((1, 2))))  # the sites need not travel back
+    return small, _peak_megabytes()
+
+
+def _peak_megabytes() -> float:
+    status = Path("/proc/self/status")
+    if status.exists():
+        return int(status.read_text().partition("VmHWM:")[2].split()[0]) / 1024
+    return psutil.Process().memory_info().rss / 2**20  # elsewhere, only the size at the end
+
+
+def in_new_process(make: Callable[[], Problem], **options: Any) -> tuple[Result, float]:
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(_alone, make, options).result()
+
+
+def million(shared: Path) -> Table:
+    yield "Clustered points, 50 sites", "First selection, s", "Gap under 0.5%, s", "End, s", "Gap", "Peak MB"
+    for n, separation, sphere in ((10**5, 0, False), (10**6, 0, False), (10**6, 0, True), (10**6, 4, False), (10**6, 200, True)):
+        result, megabytes = in_new_process(partial(workloads.clustered, n, separation, sphere), time_limit=30)
+        found = [step for step in result.history if step.lower and step.upper]
+        close = next((step.seconds for step in found if step.upper <= 1.005 * step.lower), "never")  # type: ignore[operator]
+        name = f"{n:,} {'on the sphere' if sphere else 'in the plane'}, separation {separation}"
+        yield name, found[0].seconds, close, result.seconds, _gap(result), round(megabytes)
+
+
+def models(shared: Path) -> Table:
+    yield "Random instances of the paper", "Repeated ILP on HiGHS, s", "auto, s", "Times faster"
+    ratios = []
+    for make in (workloads.capacitated, workloads.generalised):
+        for n, dimensions in ((500, 2), (500, 10), (1500, 20), (3000, 2), (3000, 10)):
+            ours, value = proved(make(n, dimensions))
+            result = solve(make(n, dimensions), algorithm="repeated-ilp", solver="highs", time_limit=40)
+            if result.status == "optimal":
+                check(result, value)
+            ratios.append(result.seconds / ours)
+            cut_short = "" if result.status == "optimal" else " (ILP stopped unproved)"
+            yield f"{make.__name__}, {n:,} sites in {dimensions}D{cut_short}", result.seconds, ours, ratios[-1]
+    yield "Geometric mean", "", "", geometric_mean(ratios)
+
+
+def pla85900(shared: Path) -> Table:
+    yield "pla85900", "Proved in, s", "Peak MB"
+    known = next(known for known in known_optima(shared) if str(known).endswith("pla85900.tsp 8590"))
+    result, megabytes = in_new_process(known.problem)
+    check(result, known.objective)
+    yield "8,590 sites", result.seconds, round(megabytes)
+
+
+def sweeps(shared: Path) -> Table:
+    yield "Postcodes, 0 to 250 km in 26 steps", "Seconds", "Share of separate solves"
+    problem, steps = Problem(load_sites("au-postcodes"), count=50), range(0, 251, 10)
+    separate, singles = timed(lambda: [solve(replace(problem, separation=km)) for km in steps])
+    yield "Separate solves", separate, 1.0
+    for workers in (1, 2):
+        seconds, results = timed(partial(sweep, problem, separations=steps, workers=workers))
+        for result, single in zip(results, singles, strict=True):
+            check(result, single.objective)
+        yield f"Sweep, workers = {workers}", seconds, seconds / separate
+
+
+def slider(shared: Path) -> Table:
+    from benchmarks.slider import measure  # needs a browser
+
+    yield "Slider moved to map drawn", "Median, s", "Slowest, s"
+    seconds = measure()
+    yield f"Postcodes, {len(seconds)} moves", median(seconds), max(seconds)
+
+
+def hard(shared: Path) -> Table:
+    yield "Hard cases, stopped at 20 s", "Gap at 2 s", "End, s", "Gap at the end"
+    for name, problem in workloads.hard_cases().items():
+        result = solve(problem, time_limit=20)
+        early = [step for step in result.history if step.seconds <= 2][-1]
+        at_first = replace(result, objective=early.lower, bound=early.upper)
+        yield name, _gap(at_first), result.seconds, _gap(result)
+
+
+def _gap(result: Result) -> str:
+    return "no selection" if result.gap is None else "proved" if result.gap <= 1e-6 else f"{100 * result.gap:.2g}%"
+
+
+SECTIONS = {section.__name__: section for section in (postcodes, towns, million, models, pla85900, sweeps, slider, hard)}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("shared", type=Path)
+    parser.add_argument("--only", default=",".join(SECTIONS), help="any of: %(default)s")
+    options = parser.parse_args()
+    if unknown := set(options.only.split(",")) - set(SECTIONS):
+        parser.error(f"There is no section {min(unknown)!r}.")
+    print(f"{psutil.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
+    for name in options.only.split(","):
+        for number, row in enumerate(SECTIONS[name](options.shared)):
+            line = "| " + " | ".join(f"{cell:.2f}" if isinstance(cell, float) else str(cell) for cell in row) + " |"
+            print(line if number else f"\n{line}\n|---{'|--:' * (len(row) - 1)}|", flush=True)
+
+
+if __name__ == "__main__":
+    main()

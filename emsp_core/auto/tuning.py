@@ -1,0 +1,48 @@
+"""The numbers that steer `auto`. None of them bears on correctness: the tests shrink them to reach every path."""
+
+SECTORS = 32
+"""Parts into which line directions are split; a power of two."""
+GROUPS = 4
+"""θ variables among which the sectors are shared."""
+MOST_FOR_SECTORS = 4000
+"""Beyond this count, tangents leave no gap that is worth the dearer sector cuts."""
+SMALL_COUNT = 120
+"""Up to this count the base is empty: cuts on the whole selection are cheap enough."""
+
+FIRST_SITES = 150
+"""Sites in the first working set, beside the first guess."""
+ENTERING = 60
+"""Sites that may join the working set at a time, beyond as many as the point has moved."""
+SPARE = 60
+"""Unused sites that stay in the working set, beyond as many as are in use."""
+ROUNDS = 4
+"""The most rounds of cuts before sites are priced again."""
+PATIENCE = 5
+"""Rounds for which an unused row stays."""
+STALL = 25
+"""Rounds without progress after which branching will do better."""
+TAIL = 0.02
+"""The relaxation is solved to within this share of the gap that is left for branching."""
+
+MANY_SITES = 6000
+"""Above this many sites, scores are first estimated by cells."""
+EXACT_SITES = 2500
+"""The most sites whose score is worked out exactly in one pricing."""
+CELLS_ACROSS = (48, 160)
+"""The fewest and the most cells along the widest axis."""
+CLIQUE_BATCH = 96
+"""Sites that join a clique by exact comparison at a time."""
+CLIQUE_CROWD = 1500
+"""With more candidates than this, comparing all pairs costs more than a larger clique is worth."""
+
+FIRST_CORE = 60
+"""Sites in the first core, beside the fractional ones."""
+CORE_GROWTH = 3
+CORE_NODES = 200
+"""Effort spent on a core that can improve the selection but not finish the proof."""
+CORE_ROUNDS = 5
+"""Rounds of cuts after which a core is given up, or if it is the last, has its spread written exactly."""
+PRODUCT_SITES = 150
+"""The most free sites for which writing the spread exactly pays."""
+SWAP_SITES = 1200
+"""Sites that take part in a local search; the gains of all swaps among them are worked out at once."""

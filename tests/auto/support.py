@@ -1,0 +1,37 @@
+"""The bare engine, and settings under which a dozen sites take the paths that thousands take by default."""
+
+from unittest import mock
+
+from emsp_core import engine
+from emsp_core.auto import tuning
+from emsp_core.clock import Clock
+
+_CRAMPED = {
+    "FIRST_SITES": 1,
+    "ENTERING": 1,
+    "SPARE": 0,
+    "PATIENCE": 1,
+    "MANY_SITES": 0,
+    "EXACT_SITES": 2,
+    "CELLS_ACROSS": (2, 2),
+    "CLIQUE_BATCH": 1,
+    "CLIQUE_CROWD": 0,
+    "FIRST_CORE": 1,
+    "SWAP_SITES": 2,
+}
+
+
+def cramped(seed):
+    """By turns with a base, with tangents only, with coarse sectors, and with a relaxation that gives up early."""
+    varied = {
+        "SMALL_COUNT": 1 if seed % 2 else 100,
+        "MOST_FOR_SECTORS": 0 if seed % 5 == 0 else 100,
+        "SECTORS": 4 if seed % 3 == 0 else 32,
+        "CORE_ROUNDS": 1 if seed % 4 < 2 else 5,
+        "STALL": 0 if seed % 7 < 2 else 25,
+    }
+    return mock.patch.multiple(tuning, **_CRAMPED, **varied)
+
+
+def solve(problem, **method):
+    return engine.run(problem, engine.Method(**method), Clock())
