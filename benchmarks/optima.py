@@ -1,6 +1,6 @@
 """Solves the instances with known optima by `auto`, and reports every one that is not proved at its value.
 
-    python -m benchmarks.optima SHARED_FOLDER [--match REGEX] [--solver cbc] [--workers 2]
+python -m benchmarks.optima SHARED_FOLDER [--match REGEX] [--solver cbc] [--workers 2]
 """
 
 import argparse

@@ -82,7 +82,7 @@ def towns(shared: Path) -> Table:
 
 def _alone(make: Callable[[], Problem], options: dict[str, Any]) -> tuple[Result, float]:
     result = solve(make(), **options)
-    small = replace(result, problem=Problem(np.zeros((1, 2))))  # the sites need not travel back
+    small = replace(result, problem=Problem(load_sites(np.zeros((1, 2)))))  # the sites need not travel back
     return small, _peak_megabytes()
 
 
@@ -100,7 +100,13 @@ def in_new_process(make: Callable[[], Problem], **options: Any) -> tuple[Result,
 
 def million(shared: Path) -> Table:
     yield "Clustered points, 50 sites", "First selection, s", "Gap under 0.5%, s", "End, s", "Gap", "Peak MB"
-    for n, separation, sphere in ((10**5, 0, False), (10**6, 0, False), (10**6, 0, True), (10**6, 4, False), (10**6, 200, True)):
+    for n, separation, sphere in (
+        (10**5, 0, False),
+        (10**6, 0, False),
+        (10**6, 0, True),
+        (10**6, 4, False),
+        (10**6, 200, True),
+    ):
         result, megabytes = in_new_process(partial(workloads.clustered, n, separation, sphere), time_limit=30)
         found = [step for step in result.history if step.lower and step.upper]
         close = next((step.seconds for step in found if step.upper <= 1.005 * step.lower), "never")  # type: ignore[operator]
@@ -164,7 +170,9 @@ def _gap(result: Result) -> str:
     return "no selection" if result.gap is None else "proved" if result.gap <= 1e-6 else f"{100 * result.gap:.2g}%"
 
 
-SECTIONS = {section.__name__: section for section in (postcodes, towns, million, models, pla85900, sweeps, slider, hard)}
+SECTIONS = {
+    section.__name__: section for section in (postcodes, towns, million, models, pla85900, sweeps, slider, hard)
+}
 
 
 def main() -> None:

@@ -22,21 +22,31 @@ def capacitated(n: int, dimensions: int) -> Problem:
 
 
 def generalised(n: int, dimensions: int) -> Problem:
+    """The budget is 20% of all costs. At the paper's 50%, every site fits and there is nothing to choose."""
     sites = random_sites(n, dimensions, seed=n)
     everything = (sites.amounts("cost") + sites.amounts("unit_cost") * sites.amounts("capacity")).sum()
     columns = {"capacity": "capacity", "cost": "cost", "unit_cost": "unit_cost"}
-    return Problem(sites, min_capacity="20%", budget=0.5 * everything, **columns)  # type: ignore[arg-type]
+    return Problem(sites, min_capacity="20%", budget=0.2 * everything, **columns)  # type: ignore[arg-type]
 
 
 def hard_cases() -> dict[str, Problem]:
     """Where a proof stops being quick."""
     postcodes, airports = load_sites("au-postcodes"), load_sites("world-airports")
-    cases = {f"Postcodes, 50 sites, {km} km": Problem(postcodes, count=50, separation=km) for km in (300, 340, 370, 390)}
+    cases = {
+        f"Postcodes, 50 sites, {km} km": Problem(postcodes, count=50, separation=km) for km in (300, 340, 370, 390)
+    }
     for count, km in ((5, 100), (5, 1500), (500, 0), (500, 20), (500, 50)):
         cases[f"Postcodes, {count} sites, {km} km"] = Problem(postcodes, count=count, separation=km)
     for km in (100, 200):
         cases[f"Postcodes, 50 sites, {km} km, 2 to 10 per state, 1% budget"] = Problem(
-            postcodes, count=50, separation=km, group="state", min_per_group=2, max_per_group=10, cost="cost", budget="1%",
+            postcodes,
+            count=50,
+            separation=km,
+            group="state",
+            min_per_group=2,
+            max_per_group=10,
+            cost="cost",
+            budget="1%",
             quotas={"ACT": (0, 10)},
         )
     cases["Postcodes, free count, 100 km, 0.3% budget"] = Problem(postcodes, separation=100, cost="cost", budget="0.3%")

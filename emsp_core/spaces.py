@@ -111,7 +111,7 @@ class Euclidean(Space):
 
     @cached_property
     def diameter(self) -> float:
-        return float(self.from_straight(np.linalg.norm(np.ptp(self.points, axis=0), keepdims=True))[0])
+        return float(self.from_straight(np.linalg.norm([np.ptp(self.points, axis=0)], axis=1))[0])
 
     @cached_property
     def _sorted(self) -> tuple[int, Indices, Floats, Floats]:

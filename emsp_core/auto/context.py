@@ -23,7 +23,7 @@ class Context:
         self.clashes = Clashes(self.problem, self.clock) if rules.reach(self.problem) > 0 else None
         self.cells = make_cells(self.space)
         if self.clashes is not None:
-            for site in np.flatnonzero(self.required):
+            for site in np.flatnonzero(self.required).tolist():
                 others = self.clashes.around(site)
                 self.allowed[others[others != site]] = False
 

@@ -1,7 +1,5 @@
 """Integer programs on cores: the sites whose fate the relaxation left most in doubt, with all others settled."""
 
-import math
-import os
 from dataclasses import replace
 from itertools import count
 
@@ -15,8 +13,6 @@ from emsp_core.auto.products import Products
 from emsp_core.separation import cover, membership
 from emsp_core.solvers.base import Request
 from emsp_core.solvers.program import Outcome, Rows, Solution
-
-V = os.environ.get("V")
 
 
 class Core:
@@ -57,16 +53,18 @@ class Core:
             self._tighten(solution.bound)
             search.clock.check()
             bound = self._spread(solution.bound)
-            if V:
-                print(f" mip {search.clock.elapsed:.3f} W={len(self.master.sites)} free={(self._lower != self._upper).sum()} {solution.outcome.name} bound={bound:.3f} lower={search.lower:.3f} beyond={self._beyond:.3f}")
             if self.branch.closed or solution.outcome is not Outcome.OPTIMAL or bound <= self.context.target:
                 break
-            if partial and search.best is not None and self._beyond > self.context.target:
-                if rounds >= tuning.CORE_ROUNDS or bound - search.lower < 0.2 * (self.branch.bound - search.lower):
-                    break
+            spent = rounds >= tuning.CORE_ROUNDS or bound - search.lower < 0.2 * (self.branch.bound - search.lower)
+            if partial and spent and search.best is not None and self._beyond > self.context.target:
+                break
             if rounds == tuning.CORE_ROUNDS and (self._lower != self._upper).sum() <= tuning.PRODUCT_SITES:
                 self._products = Products(self.master, self._lower, self._upper)
         return partial
+
+    def _improve(self, chosen: Mask) -> None:
+        order = np.lexsort((-self.branch.ceilings.inside[self.master.sites], ~chosen))
+        swaps.improve(self.master, order[self._upper[order]], self._lower, int(chosen.sum()))
 
     def _solve_once(self, nodes: int | None) -> Solution:
         search, master, best = self.search, self.master, self._best_so_far()
@@ -74,7 +72,9 @@ class Core:
             self._cut_at(chosen)
         self._heard.clear()
         program = master.program(self._lower, self._upper, None).with_rows(*self._rows)
-        start = None if best is None else np.concatenate([best, search.variables, master.thetas(best * 1.0), [0]])
+        start = (
+            None if best is None else np.concatenate([best, search.variables, master.thetas(best.astype(float)), [0]])
+        )
         if self._products is not None:
             program = self._products.added_to(program)
             start = None if best is None or start is None else np.append(start, self._products.values(best))
@@ -108,8 +108,7 @@ class Core:
             self._rows.append(Rows.of(np.where(chosen, 1.0, -1.0), upper=chosen.sum() - 1))
             if not kept and self.context.limits.might_suit_variables(selection):
                 self._beyond = max(self._beyond, self.context.space.spread(selection))
-        order = np.argsort(~chosen, kind="stable")
-        swaps.improve(self.master, order[self._upper[order]], self._lower, int(chosen.sum()))
+        self._improve(chosen)
 
     def _cut_at(self, chosen: Mask) -> bool:
         """Returns whether these cuts are new."""
@@ -117,8 +116,8 @@ class Core:
         if chosen.tobytes() in self._seen:
             return False
         self._seen.add(chosen.tobytes())
-        for side in range(2 if master.objective.parts > 1 else 1):
-            cuts = master.objective.cuts_at(master.sites, chosen - master.start, side)
+        sides = [chosen - master.start] * min(master.objective.parts, 2)
+        for cuts in master.objective.cuts_at_each(master.sites, sides):
             master.add(cuts)
             self.search.integer_cuts += len(cuts)
         return True

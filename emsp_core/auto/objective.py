@@ -13,7 +13,7 @@ import numpy as np
 
 from emsp_core.arrays import Floats, Indices
 from emsp_core.auto.base import Base
-from emsp_core.spaces import Space
+from emsp_core.spaces import Space, blocks
 
 
 @dataclass(eq=False)
@@ -52,6 +52,10 @@ class Objective(ABC):
         Where two cuts are equally tight, `side` (0 or 1) picks one.
         """
 
+    def cuts_at_each(self, sites: Indices, points: Sequence[Floats], side: int = 0) -> list[list[Cut]]:
+        """`cuts_at` for several points, with sides by turns. A family may share work between them."""
+        return [self.cuts_at(sites, u, (side + turn) % 2) for turn, u in enumerate(points)]
+
     def spread(self, value: Floats | float) -> Floats:
         """The bound on f that a model value stands for."""
         return self._origin + self.unit * np.asarray(value)
@@ -69,8 +73,15 @@ class Objective(ABC):
         return result[:, None] / self.unit
 
     def estimate(self, anchors: Indices, weights: Floats, sites: Indices) -> tuple[Floats, Floats]:
-        """One layer of `apply` summed over the parts, perhaps roughly, and the most it can be wrong by."""
-        return self.apply(anchors, weights[None], sites)[0].sum(axis=0), np.zeros(len(sites))
+        """As `exactly`, or roughly if that is much cheaper; and the most it can be wrong by."""
+        return self.exactly(anchors, weights, sites), np.zeros(len(sites))
+
+    def exactly(self, anchors: Indices, weights: Floats, sites: Indices) -> Floats:
+        """One layer of `apply`, summed over the parts."""
+        total = np.zeros(len(sites))
+        for part in blocks(len(sites), self.parts):
+            total[part] = self.apply(anchors, weights[None], sites[part])[0].sum(axis=0)
+        return total
 
     def rows(self, cuts: Sequence[Cut], sites: Indices) -> Floats:
         """The cuts' rows on these sites."""

@@ -5,6 +5,7 @@ The bound is worked out here from the multipliers alone, so it holds however wro
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -50,27 +51,36 @@ def price(master: Master, duals: Duals, ceilings: Ceilings, must: Mask, may: Mas
     cuts, shares = list(duals.cuts), np.array(list(duals.cuts.values()))
     anchors, weights = objective.blend(cuts, shares)
     linear = objective.linear[sites] * (1 + shares @ [cut.tilt for cut in cuts])
-    centre, error = _estimate(master, anchors, weights, sites)
+    cells = master.context.cells
+    by_cells = not objective.shift and len(sites) > max(tuning.MANY_SITES, 2 * len(cells.delegates))
+    centre, error = (partial(_estimate_by_cells, master) if by_cells else objective.estimate)(anchors, weights, sites)
     _enlarge_cliques(master, duals, sites, linear + centre)
     charges, allowance, size = _charges(master, duals)
     charges = charges[sites]
     if (must & ~may).any() or allowance + _best_change(-charges, sign, forced, counts)[0] < -1e-9 * size:
         return Prices(-math.inf, gains)  # the rules alone cannot be met
 
-    scores = linear - charges + centre + sign * error
-    hope = sign * (scores - duals.count)
-    unsure = (error > 0) & ((hope > -depth) | forced)
-    exact = sites.searchsorted(master.context.cells.spread_out(sites[unsure], hope[unsure], tuning.EXACT_SITES))
-    exact = np.union1d(exact, np.flatnonzero((error > 0) & np.isin(sites, master.sites, kind="table")))
-    scores[exact] = (linear - charges)[exact] + objective.apply(anchors, weights[None], sites[exact])[0].sum(axis=0)
-    unsure[exact] = False
+    # Scores err toward change. Where that could matter they are sharpened, first cheaply and then exactly.
+    rest, working = linear - charges, np.isin(sites, master.sites, kind="table") | forced
+    for most in (tuning.ROUGH_SITES, tuning.EXACT_SITES) if by_cells else (tuning.EXACT_SITES,):
+        hope = np.where(working, np.inf, sign * (rest + centre - duals.count) + error)
+        unsure = np.flatnonzero((error > 0) & (hope > -depth))
+        if len(unsure) > (most := most * (8 if depth else 1)):
+            varied = sites.searchsorted(master.context.cells.spread_out(sites[unsure], hope[unsure], most // 2))
+            unsure = np.union1d(varied, unsure[np.argpartition(-hope[unsure], most // 2)[: most // 2]])
+        master.context.clock.check()
+        if by_cells:
+            (centre[unsure], error[unsure]), by_cells = objective.estimate(anchors, weights, sites[unsure]), False
+        else:
+            centre[unsure], error[unsure] = objective.exactly(anchors, weights, sites[unsure]), 0
+    scores = rest + centre + sign * error
 
     change, threshold = _best_change(scores, sign, forced, counts)
     value = change + allowance + shares @ [cut.constant for cut in cuts]
     free, reduced = sites[~forced], scores[~forced] - threshold
     ceilings.inside[free] = np.minimum(ceilings.inside[free], objective.spread(value + np.minimum(reduced, 0)))
     ceilings.outside[free] = np.minimum(ceilings.outside[free], objective.spread(value - np.maximum(reduced, 0)))
-    gains[free] = np.where(unsure, 0, sign * (scores - duals.count))[~forced]
+    gains[free] = np.minimum(sign * (scores - duals.count), np.where(error > 0, 0, np.inf))[~forced]
     return Prices(float(objective.spread(value)), gains)
 
 
@@ -95,11 +105,9 @@ def _best_change(scores: Floats, sign: Floats, forced: Mask, counts: tuple[int, 
     return float(total), threshold
 
 
-def _estimate(master: Master, anchors: Indices, weights: Floats, sites: Indices) -> tuple[Floats, Floats]:
+def _estimate_by_cells(master: Master, anchors: Indices, weights: Floats, sites: Indices) -> tuple[Floats, Floats]:
     """The blended cut's row, and the most that it can be wrong by."""
     objective, cells = master.objective, master.context.cells
-    if objective.shift or len(sites) <= max(tuning.MANY_SITES, 2 * len(cells.delegates)):
-        return objective.estimate(anchors, weights, sites)
     centre, error = objective.estimate(anchors, weights, cells.delegates)
     # By the triangle inequality, a step of length d changes the row by at most d times the total weight.
     slope, cell = np.abs(weights).sum(axis=1).max() / objective.unit, cells.cell[sites]

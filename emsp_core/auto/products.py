@@ -21,7 +21,10 @@ class Products:
         self._to_held = space.product(sites, held) / unit
         self._constant = master.objective.value(space.spread(held)) - master.value(0)
         ordered = np.sort(self._distances, axis=1)
-        self._most, self._least = ordered[:, ::-1][:, : max(wanted - 1, 0)].sum(axis=1), ordered[:, 1 : wanted + 1].sum(axis=1)
+        self._most, self._least = (
+            ordered[:, ::-1][:, : max(wanted - 1, 0)].sum(axis=1),
+            ordered[:, 1 : wanted + 1].sum(axis=1),
+        )
 
     def added_to(self, program: Program) -> Program:
         """The master's integer program, with its objective held down to the true spread."""

@@ -1,19 +1,15 @@
 """The linear relaxation of a branch: cuts and cliques come in as they are violated, and sites as they pay."""
 
 import math
-import os
 
 import numpy as np
 
-from emsp_core.arrays import Floats, Indices, Mask
+from emsp_core.arrays import Floats, Indices
 from emsp_core.auto import swaps, tuning
 from emsp_core.auto.branch import Branch
 from emsp_core.auto.master import Clique, Duals, Master
 from emsp_core.auto.pricing import price
-from emsp_core.clock import Stopped
 from emsp_core.separation import bitsets, grow
-
-V = os.environ.get("V")
 
 
 class Relaxation:
@@ -30,7 +26,7 @@ class Relaxation:
 
     def run(self) -> Floats:
         """Returns the last point, on the master's sites."""
-        branch, search = self.branch, self.context.search
+        branch = self.branch
         shortfall, rounds, stalled, record, raises = math.inf, 0, 0, math.inf, 0
         while True:
             value, bent, duals = self._solve()
@@ -40,10 +36,6 @@ class Relaxation:
             excess, new_rules = self._separate(tolerance)
             rounds, stalled = rounds + 1, stalled + 1
             settled = (excess <= tolerance and not new_rules) or level <= self.context.target or stalled > tuning.STALL
-            if V:
-                print(
-                    f"  lp {search.clock.elapsed:.3f} W={len(self.master.sites)} cuts={len(self.master.cuts)} cl={len(self.master.cliques)} level={level:.3f} excess={excess * self.master.objective.unit / (abs(level)+1e-9):.1e} new={new_rules} bent={bent}"
-                )
             if not settled and rounds < tuning.ROUNDS and excess > 0.1 * shortfall:
                 continue
             prices = price(self.master, duals, branch.ceilings, self._must, self._may, self._depth(level, settled))
@@ -53,10 +45,6 @@ class Relaxation:
             if branch.closed:
                 return self.x
             shortfall, rounds = (prices.bound - level) / self.master.objective.unit, 0
-            if V:
-                print(
-                    f" price {search.clock.elapsed:.3f} bound={prices.bound:.3f} lower={search.lower:.3f} alive={self._may.sum()} must={self._must.sum()} gaining={(prices.gains > 1e-7).sum()}"
-                )
             if branch.bound < record - tolerance * self.master.objective.unit or bent:
                 record, stalled = branch.bound, 0
             entering = self._entering(prices.gains) if shortfall > tolerance or bent else np.zeros(0, int)
@@ -93,14 +81,13 @@ class Relaxation:
         """Adds what the point violates. Returns how far the cuts overrate it, and how many rules were added."""
         master, context = self.master, self.context
         u, thetas, side = self.x - master.start, master.thetas(self.x), context.search.iterations % 2
-        cuts = master.objective.cuts_at(master.sites, u, side)
-        excess = sum(thetas[cut.group] - cut.row @ u - cut.constant for cut in cuts)
         # The points swing from side to side; a cut at their running mean settles them in fewer rounds.
-        self._centre += float(os.environ.get("MIX", 0.5)) * (self.x - self._centre)
+        self._centre += tuning.MEAN_STEP * (self.x - self._centre)
+        at_point, at_mean = master.objective.cuts_at_each(master.sites, [u, self._centre - master.start], side)
+        depths = {cut: thetas[cut.group] - cut.row @ u - cut.constant for cut in at_point + at_mean}
+        excess = sum(depths[cut] for cut in at_point)
         if excess > tolerance:
-            if os.environ.get("MIX") != "0":
-                cuts += master.objective.cuts_at(master.sites, self._centre - master.start, 1 - side)
-            cuts = [c for c in cuts if thetas[c.group] - c.row @ u - c.constant > 0.2 * tolerance / len(thetas)]
+            cuts = [cut for cut, depth in depths.items() if depth > 0.2 * tolerance / len(thetas)]
             master.add(cuts)
             context.search.lp_cuts += len(cuts)
         cliques = self._violated_cliques() if context.clashes is not None else []
@@ -149,8 +136,8 @@ class Relaxation:
         self._must, self._may = self.branch.domain()
         old, moved = master.sites, np.abs(self.x - master.start) + np.abs(self._centre - master.start) > 1e-2
         moved |= np.abs(self.x - master.start) > 0
-        idle = old[~moved & (gains[old] < 0) & (self._dismissals[old] < 3)]
-        leaving = idle[np.argsort(-gains[idle])[tuning.SPARE + int(moved.sum()) :]]
+        idle = old[~moved & (gains[old] < 0) & (gains[old] > -np.inf) & (self._dismissals[old] < 3)]
+        leaving = np.setdiff1d(idle, self.context.cells.spread_out(idle, gains[idle], tuning.SPARE + int(moved.sum())))
         self._dismissals[leaving] += 1
         staying = old[~np.isin(old, leaving) & (moved | np.where(held, ~self._must, self._may)[old])]
         master.move_to(

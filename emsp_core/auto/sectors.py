@@ -5,6 +5,7 @@ Q_k, each of which has ⟨Q_k b, b⟩ ≤ 0 for every *integer* b with Σb = 1. 
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from scipy import sparse
@@ -29,14 +30,25 @@ class Sectors(Objective):
         self._half = 0.0 if chart.signs is None else np.pi * EARTH_RADIUS_KM / (2 * self.parts)
 
     def cuts_at(self, sites: Indices, u: Floats, side: int = 0) -> list[Cut]:
-        in_play = (u + self.base.holds[sites] > 1e-9) | (u < -1e-9)
-        support, signs = np.flatnonzero(in_play) if in_play.any() else np.zeros(1, int), self._signs[sites]
-        v = self._nearest_whole(sites[support], (signs * u)[support], side)
-        support, v = support[v.any(axis=0)], v[:, v.any(axis=0)]
-        rows = self.apply(sites[support], v[None], sites)[0]
-        constants = (self._half * (self._total**2 - 1) / self.unit - (rows[:, support] * v) @ signs[support]) / 2
-        split = zip(*(np.split(values, self.groups) for values in (v, constants, rows)), strict=True)
-        return [Cut(g, sites[support], w, float(c.sum()), r.sum(axis=0)) for g, (w, c, r) in enumerate(split)]
+        return self.cuts_at_each(sites, [u], side)[0]
+
+    def cuts_at_each(self, sites: Indices, points: Sequence[Floats], side: int = 0) -> list[list[Cut]]:
+        signs, weights = self._signs[sites], np.zeros((len(points), self.parts, len(sites)))
+        for layer, u in enumerate(points):
+            in_play = (u + self.base.holds[sites] > 1e-9) | (u < -1e-9)
+            support = np.flatnonzero(in_play) if in_play.any() else np.zeros(1, int)
+            weights[layer][:, support] = self._nearest_whole(sites[support], (signs * u)[support], (side + layer) % 2)
+        used = np.flatnonzero(weights.any(axis=(0, 1)))
+        weights = weights[:, :, used]
+        rows = self.apply(sites[used], weights, sites)
+        constants = (self._half * (self._total**2 - 1) / self.unit - (rows[:, :, used] * weights) @ signs[used]) / 2
+        shape = len(points), self.groups, self.parts // self.groups
+        grouped, constants = weights.reshape(*shape, len(used)), constants.reshape(shape).sum(axis=2)
+        rows = rows.reshape(*shape, len(sites)).sum(axis=2)
+        return [
+            [Cut(g, sites[used], grouped[r, g], float(constants[r, g]), rows[r, g]) for g in range(self.groups)]
+            for r in range(len(points))
+        ]
 
     def _nearest_whole(self, sites: Indices, u: Floats, side: int) -> Floats:
         """For each sector, the whole weights v whose running total, in that sector's order, keeps closest below u's.

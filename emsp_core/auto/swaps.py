@@ -15,11 +15,11 @@ def round_and_improve(master: Master, x: Floats, gains: Floats, must: Mask, may:
     improve(master, order[may[sites][order]], must[sites], int(x.sum() + 1e-6))
 
 
-def improve(master: Master, order: Indices, must: Mask, wanted: int) -> Mask | None:
-    """Takes `wanted` places of the working set in this order, then improves on them. Returns where that ends."""
+def improve(master: Master, order: Indices, must: Mask, wanted: int) -> None:
+    """Takes `wanted` places of the working set in this order, then improves on them."""
     context, (least, most) = master.context, master.counts_inside
     if context.problem.variables:
-        return None
+        return
     wanted, clashing = max(min(wanted, most), least, 0), context.clashes is not None
     chosen, blocked = np.zeros(len(must), bool), np.zeros(len(must), bool)
     if clashing:
@@ -32,7 +32,7 @@ def improve(master: Master, order: Indices, must: Mask, wanted: int) -> Mask | N
     movable = order[~must[order]]
     edge = max(0, int(chosen[movable].sum()) - tuning.SWAP_SITES // 2)
     if not _Walk(master, chosen, movable[edge : edge + tuning.SWAP_SITES]).descend():
-        return None
+        return
     u = chosen - master.start
     changed, totals = master.sites[u != 0], master.base.totals
     spread = master.base.spread + (totals[changed] + context.space.product(changed, changed, u[u != 0]) / 2) @ u[u != 0]
@@ -40,7 +40,6 @@ def improve(master: Master, order: Indices, must: Mask, wanted: int) -> Mask | N
         selection = master.selection(chosen)
         if not context.search.offer(selection):
             context.limits.add_throughput_row(selection, np.ones(len(selection)))
-    return chosen
 
 
 class _Walk:
@@ -81,10 +80,10 @@ class _Walk:
     def _swap(self) -> bool:
         state, broken = self._chosen[self._places], float(self._overrun(0.0)[0])
         out, into = np.flatnonzero(state), np.flatnonzero(~state & (self._blocks <= 1))
-        gains = self._totals[into] - self._totals[out, None] - self._distances[out][:, into]
+        gains = self._totals[into] - self._totals[out, None] - self._distances[out].take(into, axis=1)
         useful = (gains > 1e-9 * self._master.objective.unit) | (broken > 0)
         if self._clash is not None:
-            useful &= self._blocks[into] == self._clash[out][:, into]
+            useful &= self._blocks[into] == self._clash[out].take(into, axis=1)
         leaving, joining = np.nonzero(useful)
         merit = gains[leaving, joining]
         if len(self._room) and len(merit):

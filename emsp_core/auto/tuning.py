@@ -1,8 +1,8 @@
 """The numbers that steer `auto`. None of them bears on correctness: the tests shrink them to reach every path."""
 
-SECTORS = 32
+SECTORS = 16
 """Parts into which line directions are split; a power of two."""
-GROUPS = 4
+GROUPS = 2
 """θ variables among which the sectors are shared."""
 MOST_FOR_SECTORS = 4000
 """Beyond this count, tangents leave no gap that is worth the dearer sector cuts."""
@@ -13,10 +13,12 @@ FIRST_SITES = 150
 """Sites in the first working set, beside the first guess."""
 ENTERING = 60
 """Sites that may join the working set at a time, beyond as many as the point has moved."""
-SPARE = 60
+SPARE = 100
 """Unused sites that stay in the working set, beyond as many as are in use."""
 ROUNDS = 4
 """The most rounds of cuts before sites are priced again."""
+MEAN_STEP = 0.5
+"""How far the running mean of the points moves toward each new one."""
 PATIENCE = 5
 """Rounds for which an unused row stays."""
 STALL = 25
@@ -26,6 +28,8 @@ TAIL = 0.02
 
 MANY_SITES = 6000
 """Above this many sites, scores are first estimated by cells."""
+ROUGH_SITES = 40_000
+"""The most sites whose score is estimated one by one, unless the relaxation has settled."""
 EXACT_SITES = 2500
 """The most sites whose score is worked out exactly in one pricing."""
 CELLS_ACROSS = (48, 160)

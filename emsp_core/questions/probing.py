@@ -41,7 +41,9 @@ def best(
     if method.algorithm == "auto" and known_bound > -math.inf:
         impossible, starts = _screen(problem, method.solver, part_of(clock, 0.5, _LOOK), starts, any_will_do=False)
         known_bound = -math.inf if impossible else known_bound
-    return engine.run(problem, method, clock, on_progress=on_progress, starts=starts, known_bound=known_bound, trail=trail)
+    return engine.run(
+        problem, method, clock, on_progress=on_progress, starts=starts, known_bound=known_bound, trail=trail
+    )
 
 
 def find(problem: Problem, solver: str | None, clock: Clock, starts: Starts = ()) -> Result:

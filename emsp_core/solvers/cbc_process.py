@@ -31,7 +31,9 @@ def find_cbc() -> str:
     """The first CBC that runs. PuLP's own comes last: it is old, and on macOS it is for Intel only."""
     for path in _candidates():
         with suppress(OSError, subprocess.SubprocessError):
-            answer = subprocess.run([path, "-quit"], stdin=subprocess.DEVNULL, capture_output=True, timeout=20, **_DETACHED)
+            answer = subprocess.run(
+                [path, "-quit"], stdin=subprocess.DEVNULL, capture_output=True, timeout=20, **_DETACHED
+            )
             if answer.returncode == 0 and b"cbc" in answer.stdout.lower():
                 return path
     raise SolverError(

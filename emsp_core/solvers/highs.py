@@ -20,9 +20,9 @@ _OUTCOMES = {
     _Status.kInterrupt: Outcome.STOPPED,
     _Status.kSolutionLimit: Outcome.STOPPED,
 }
-_LEAN = {"mip_allow_restart": False} | {
-    f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "feasibility_jump", "root_reduced_cost")
-}
+_LEAN: dict[str, Any] = {"presolve": "off", "mip_pscost_minreliable": 0, "mip_allow_restart": False}
+_LEAN |= {"mip_detect_symmetry": False, "mip_allow_cut_separation_at_nodes": False}
+_LEAN |= {f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "feasibility_jump", "root_reduced_cost")}
 
 
 class Highs(Solver):
@@ -118,7 +118,8 @@ def _load(program: Program, clock: Clock) -> highspy.Highs:
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("time_limit", clock.remaining)
     highs.passModel(
-        *matrix.shape[::-1],
+        matrix.shape[1],
+        matrix.shape[0],
         matrix.nnz,
         int(highspy.MatrixFormat.kRowwise),
         int(highspy.ObjSense.kMinimize),

@@ -12,6 +12,7 @@ _CRAMPED = {
     "SPARE": 0,
     "PATIENCE": 1,
     "MANY_SITES": 0,
+    "ROUGH_SITES": 4,
     "EXACT_SITES": 2,
     "CELLS_ACROSS": (2, 2),
     "CLIQUE_BATCH": 1,

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from emsp_core import Problem, load_sites
-from emsp_core.engine import find_any
 from emsp_core.clock import Clock
+from emsp_core.engine import find_any
 from tests.auto.support import cramped, solve
 from tests.enumeration import LAYOUTS, RULES, assert_matches_enumeration, feasible_selections, random_problem
 

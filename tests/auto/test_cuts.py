@@ -45,11 +45,13 @@ def check_fixed_count(make, seed, layout):
     points, spreads, slack = SUBSETS[fits], spreads[fits], 1e-7 * spreads.max()
     for side in (0, 1):
         mixed = points[rng.integers(len(points), size=3)].mean(0)
-        assert (model(objective, objective.cuts_at(EVERYONE, mixed - base.holds, side), points) >= spreads - slack).all()
+        assert (
+            model(objective, objective.cuts_at(EVERYONE, mixed - base.holds, side), points) >= spreads - slack
+        ).all()
         at = rng.integers(len(points))
         bounds = model(objective, objective.cuts_at(EVERYONE, points[at] - base.holds, side), points)
         assert (bounds >= spreads - slack).all()
-        assert bounds[at] <= spreads[at] + slack + N * abs(objective.shift) * (layout == 'rounded')
+        assert bounds[at] <= spreads[at] + slack + N * abs(objective.shift) * (layout == "rounded")
 
 
 @pytest.mark.parametrize("layout", CHARTED)
@@ -61,7 +63,13 @@ def test_sector_cuts_hold_for_every_selection_of_the_count(layout):
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_tangents_hold_for_every_selection_of_the_count(layout):
     for seed in range(20):
-        check_fixed_count(lambda space, base, count: Tangents(space, base, 3.0, least_shift(space.between(EVERYONE, EVERYONE), Clock()), count), seed, layout)
+        check_fixed_count(
+            lambda space, base, count: Tangents(
+                space, base, 3.0, least_shift(space.between(EVERYONE, EVERYONE), Clock()), count
+            ),
+            seed,
+            layout,
+        )
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)

@@ -34,7 +34,9 @@ def test_every_bound_from_pricing_holds_even_with_wrong_multipliers(first):
 
         def checking(master, duals, ceilings, must, may, *rest, table=table, spreads=spreads, rng=rng):
             size = table.sum(1)
-            fits = (table >= must).all(1) & (table <= may).all(1) & (master.counts[0] <= size) & (size <= master.counts[1])
+            fits = (
+                (table >= must).all(1) & (table <= may).all(1) & (master.counts[0] <= size) & (size <= master.counts[1])
+            )
             noise = rng.normal(size=2 + len(master.cuts) + len(master.cliques) + len(master.context.limits))
             for multipliers in (duals, master.read(noise)):
                 fresh = Ceilings.at_first(may, must)
