@@ -25,7 +25,8 @@ def test_postcodes_keep_their_leading_zeros():
 
 
 def test_changing_a_bundled_set_does_not_change_the_next_copy():
-    load_sites("world-airports").table.loc[1, "cost"] = -1
+    table = load_sites("world-airports").table
+    table.loc[1, "cost"] = -1
     assert load_sites("world-airports").table.loc[1, "cost"] > 0
 
 

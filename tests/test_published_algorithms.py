@@ -174,7 +174,8 @@ def test_a_custom_constraint_missed_by_a_hair_is_excluded(method):
 
 
 def test_a_selection_that_other_variables_might_save_stays_under_the_bound():
-    problem = on_a_line([0, 1, 9], variables=[Variable("spare")], constraints=[Constraint(1, 3, 3, {"spare": 1})])
+    exactly_three = Constraint([1, 1, 1], 3, 3, {"spare": 1})
+    problem = on_a_line([0, 1, 9], variables=[Variable("spare")], constraints=[exactly_three])
     model = Model(search := Search(problem, make_solver(), Clock()))
     assert model.rejection(np.array([1, 0, 1, 0.9])) is not None
     model.prove(8)

@@ -5,9 +5,10 @@ from contextlib import closing, suppress
 from http.client import HTTPConnection
 
 import psutil
+from playwright.sync_api import expect
 
 from emsp_core import Problem, load_sites, solve, wording
-from tests.browser.harness import eventually
+from tests.browser.harness import eventually, running_server
 from tests.browser.tab import Tab
 
 SLOW = "set=pacific-towns&count=300&separation=2&algorithm=repeated-ilp&solver=cbc&gap=0&time_limit=600"
@@ -68,3 +69,11 @@ def test_closing_the_tabs_ends_their_solves_and_lets_the_queue_move(server):
     with closing(waiting):
         waiting.wait_for("Proved best")
     eventually(lambda: not cbcs(server))
+
+
+def test_a_fresh_server_shows_its_navigation_whichever_page_is_opened_first(visit, tmp_path):
+    with running_server(tmp_path) as fresh:
+        page = visit("compare", server=fresh)
+        expect(page.get_by_role("link", name="How it works")).to_be_visible()
+        assert page.get_by_test_id("stSidebarNav").count() == 0
+        page.close()
