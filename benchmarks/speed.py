@@ -8,6 +8,8 @@ Ratios come from runs side by side in this process. Short runs count with the me
 import argparse
 import platform
 import runpy
+import subprocess
+import sys
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
@@ -140,13 +142,29 @@ def pla85900(shared: Path) -> Table:
 def sweeps(shared: Path) -> Table:
     yield "Postcodes, 0 to 250 km in 26 steps", "Seconds", "Share of separate solves"
     problem, steps = Problem(load_sites("au-postcodes"), count=50), range(0, 251, 10)
-    separate, singles = timed(lambda: [solve(replace(problem, separation=km)) for km in steps])
-    yield "Separate solves", separate, 1.0
-    for workers in (1, 2):
-        seconds, results = timed(partial(sweep, problem, separations=steps, workers=workers))
-        for result, single in zip(results, singles, strict=True):
+    ways: dict[str, Callable[[], list[Result]]] = {
+        "26 calls of `solve`": lambda: [solve(replace(problem, separation=km)) for km in steps],
+        "`sweep`": lambda: sweep(problem, separations=steps),
+        "`sweep`, 2 workers": lambda: sweep(problem, separations=steps, workers=2),
+    }
+    turns = [[timed(way) for way in ways.values()] for _ in range(3)]  # by turns, as a machine's speed drifts
+    separate, singles = median(turn[0][0] for turn in turns), turns[0][0][1]
+    for name, runs in zip(ways, zip(*turns, strict=True), strict=True):
+        for result, single in zip(runs[0][1], singles, strict=True):
             check(result, single.objective)
-        yield f"Sweep, workers = {workers}", seconds, seconds / separate
+        seconds = median(seconds for seconds, _ in runs)
+        yield name, seconds, seconds / separate
+    separate = sum(_command("solve", "--separation", str(km)) for km in steps)
+    yield "26 runs of `emsp solve`", separate, 1.0
+    seconds = _command("sweep", "--separations", ",".join(map(str, steps)))
+    yield "`emsp sweep`", seconds, seconds / separate
+
+
+def _command(name: str, *options: str) -> float:
+    start = time.perf_counter()
+    command = [sys.executable, "-m", "emsp_core", name, "au-postcodes", "--count", "50", *options]
+    subprocess.run(command, check=True, capture_output=True)
+    return time.perf_counter() - start
 
 
 def slider(shared: Path) -> Table:

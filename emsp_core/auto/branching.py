@@ -33,7 +33,7 @@ def run(search: Search) -> None:
     def report() -> None:
         search.tighten(max(search.lower, *(branch.bound for branch in branches)))
 
-    guess, promising = first_guess(context)
+    guess, promising = resume.guess_from_trail(context) or first_guess(context)
     search.offer(guess)
     if search.best is not None:
         guess = search.best
@@ -59,8 +59,7 @@ def _stages(branch: Branch) -> Iterator[list[Branch]]:
     context, (least, most) = branch.context, branch.counts
     master = _first_master(branch)
     alone = least == most and branch.counts == context.problem.count_range
-    if alone:
-        resume.pick_up(master, branch)
+    warm = alone and resume.pick_up(master, branch)
     if not master.cuts:  # a matrix so far from any geometry that the cone has no tangent here
         yield _split(branch, most)
     if context.search.best is None or least == most:
@@ -68,7 +67,7 @@ def _stages(branch: Branch) -> Iterator[list[Branch]]:
         swaps.round_and_improve(master, x, np.zeros(context.space.size), *branch.domain())
     if branch.closed:
         return
-    x = Relaxation(branch, master).run()
+    x = Relaxation(branch, master).run(tuning.WARM_ROUNDS if warm else tuning.ROUNDS)
     if alone:
         resume.leave(master)
     if branch.closed:

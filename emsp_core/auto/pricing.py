@@ -41,8 +41,13 @@ class Prices:
     """For each site, what the master would gain per unit if the site changed from the base; −∞ if it cannot."""
 
 
-def price(master: Master, duals: Duals, ceilings: Ceilings, must: Mask, may: Mask, depth: float = 0.0) -> Prices:
-    """Bounds the domain, and lowers the ceilings. Sites whose gain may be above −depth get exact scores."""
+def price(
+    master: Master, duals: Duals, ceilings: Ceilings, must: Mask, may: Mask, depth: float | None = None
+) -> Prices:
+    """Bounds the domain, and lowers the ceilings.
+
+    With a depth, it takes the time to give an exact score to the sites whose gain may be above −depth.
+    """
     objective, held = master.objective, master.base.holds
     gains = np.full(len(held), -np.inf)
     sites = np.flatnonzero(np.where(held, ~must, may))
@@ -64,15 +69,19 @@ def price(master: Master, duals: Duals, ceilings: Ceilings, must: Mask, may: Mas
     rest, working = linear - charges, np.isin(sites, master.sites, kind="table") | forced
     for most in (tuning.ROUGH_SITES, tuning.EXACT_SITES) if by_cells else (tuning.EXACT_SITES,):
         hope = np.where(working, np.inf, sign * (rest + centre - duals.count) + error)
-        unsure = np.flatnonzero((error > 0) & (hope > -depth))
-        if len(unsure) > (most := most * (8 if depth else 1)):
+        unsure = np.flatnonzero((error > 0) & (hope > -(depth or 0.0)))
+        if depth is not None:
+            most = max(most, tuning.THOROUGH_PAIRS // (objective.parts if by_cells else len(anchors) + 1))
+        if len(unsure) > most:
             varied = sites.searchsorted(master.context.cells.spread_out(sites[unsure], hope[unsure], most // 2))
             unsure = np.union1d(varied, unsure[np.argpartition(-hope[unsure], most // 2)[: most // 2]])
-        master.context.clock.check()
-        if by_cells:
-            (centre[unsure], error[unsure]), by_cells = objective.estimate(anchors, weights, sites[unsure]), False
-        else:
-            centre[unsure], error[unsure] = objective.exactly(anchors, weights, sites[unsure]), 0
+        for part in np.array_split(unsure, 1 + len(unsure) * len(anchors) // 5_000_000):
+            master.context.clock.check()
+            if by_cells:
+                centre[part], error[part] = objective.estimate(anchors, weights, sites[part])
+            else:
+                centre[part], error[part] = objective.exactly(anchors, weights, sites[part]), 0
+        by_cells = False
     scores = rest + centre + sign * error
 
     change, threshold = _best_change(scores, sign, forced, counts)

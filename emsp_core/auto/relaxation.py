@@ -22,10 +22,11 @@ class Relaxation:
         self._must, self._may = branch.domain()
         self._resting: list[Clique] = []
         self._dismissals = np.zeros(self.context.space.size, np.int8)
+        self._level, self._calm = 0.0, 0
         self._penalty = 200.0 * len(branch.guess) + 2000
 
-    def run(self) -> Floats:
-        """Returns the last point, on the master's sites."""
+    def run(self, most_rounds: int) -> Floats:
+        """Prices sites after at most `most_rounds` rounds of cuts. Returns the last point, on the master's sites."""
         branch = self.branch
         shortfall, rounds, stalled, record, raises = math.inf, 0, 0, math.inf, 0
         while True:
@@ -36,7 +37,7 @@ class Relaxation:
             excess, new_rules = self._separate(tolerance)
             rounds, stalled = rounds + 1, stalled + 1
             settled = (excess <= tolerance and not new_rules) or level <= self.context.target or stalled > tuning.STALL
-            if not settled and rounds < tuning.ROUNDS and excess > 0.1 * shortfall:
+            if not settled and rounds < most_rounds and excess > 0.1 * shortfall:
                 continue
             prices = price(self.master, duals, branch.ceilings, self._must, self._may, self._depth(level, settled))
             branch.tighten(prices.bound)
@@ -74,8 +75,14 @@ class Relaxation:
         wanted = max(0.2 * min(search.gap, 1e-2) * abs(level), tuning.TAIL * left)
         return max(wanted / self.master.objective.unit, 1e-7)
 
-    def _depth(self, level: float, settled: bool) -> float:
-        return max(level - self.context.search.lower, 0) / self.master.objective.unit if settled else 0.0
+    def _depth(self, level: float, settled: bool) -> float | None:
+        """Asks for a thorough pricing when rough scores have become what keeps the bound up."""
+        calm = abs(level - self._level) < tuning.CALM_STEP * abs(level)
+        self._level, self._calm = level, self._calm + 1 if calm else 0
+        if settled or self._calm >= tuning.CALM_ROUNDS:
+            self._calm = 0
+            return max(level - self.context.search.lower, 0) / self.master.objective.unit
+        return None
 
     def _separate(self, tolerance: float) -> tuple[float, int]:
         """Adds what the point violates. Returns how far the cuts overrate it, and how many rules were added."""

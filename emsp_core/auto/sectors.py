@@ -21,7 +21,8 @@ from emsp_core.spaces import EARTH_RADIUS_KM, blocks
 class Sectors(Objective):
     def __init__(self, chart: Chart, base: Base, unit: float, count: int) -> None:
         super().__init__(chart.space, base, unit, chart.excess)
-        self.parts, self.groups = tuning.SECTORS, tuning.GROUPS
+        self.parts = tuning.FINE_SECTORS if chart.space.size > tuning.ROUGH_SITES else tuning.SECTORS
+        self.groups = tuning.GROUPS
         self._chart, self._total = chart, count - int(base.holds.sum())
         angles = np.arange(self.parts + 1) * np.pi / self.parts
         self._normals = np.column_stack([np.sin(angles), -np.cos(angles)])

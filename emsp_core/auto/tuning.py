@@ -2,6 +2,8 @@
 
 SECTORS = 16
 """Parts into which line directions are split; a power of two."""
+FINE_SECTORS = 32
+"""The same above ROUGH_SITES sites: cuts cost more, but estimates of a score are four times as sharp."""
 GROUPS = 2
 """θ variables among which the sectors are shared."""
 MOST_FOR_SECTORS = 4000
@@ -17,6 +19,8 @@ SPARE = 100
 """Unused sites that stay in the working set, beyond as many as are in use."""
 ROUNDS = 4
 """The most rounds of cuts before sites are priced again."""
+WARM_ROUNDS = 2
+"""The same within a sweep, where the cuts are nearly right from the start."""
 MEAN_STEP = 0.5
 """How far the running mean of the points moves toward each new one."""
 PATIENCE = 5
@@ -29,9 +33,15 @@ TAIL = 0.02
 MANY_SITES = 6000
 """Above this many sites, scores are first estimated by cells."""
 ROUGH_SITES = 40_000
-"""The most sites whose score is estimated one by one, unless the relaxation has settled."""
+"""The most sites whose score is estimated one by one, unless the pricing is thorough."""
 EXACT_SITES = 2500
-"""The most sites whose score is worked out exactly in one pricing."""
+"""The most sites whose score is worked out exactly, unless the pricing is thorough."""
+THOROUGH_PAIRS = 60_000_000
+"""The most distances that one thorough pricing works out."""
+CALM_ROUNDS = 3
+"""Pricings in a row in which the relaxation hardly moves, after which the next is thorough."""
+CALM_STEP = 2e-3
+"""The relative move that counts as hardly any."""
 CELLS_ACROSS = (48, 160)
 """The fewest and the most cells along the widest axis."""
 CLIQUE_BATCH = 96

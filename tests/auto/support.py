@@ -27,7 +27,8 @@ def cramped(seed):
     varied = {
         "SMALL_COUNT": 1 if seed % 2 else 100,
         "MOST_FOR_SECTORS": 0 if seed % 5 == 0 else 100,
-        "SECTORS": 4 if seed % 3 == 0 else 32,
+        "FINE_SECTORS": (4, 16, 32)[seed % 3],
+        "THOROUGH_PAIRS": 0 if seed % 11 < 4 else 10**6,
         "CORE_ROUNDS": 1 if seed % 4 < 2 else 5,
         "STALL": 0 if seed % 7 < 2 else 25,
     }
