@@ -90,6 +90,14 @@ def test_csv_cells_and_headings_cannot_run_as_formulas_and_numbers_stay_numbers(
     assert (rows[0]["name"], rows[0]["id"], rows[0]["lat"]) == ("'=1+1", "0100", "-33.87")
 
 
+def test_guarded_csv_text_is_read_back_as_it_was(tmp_path):
+    notes = ["+cmd", "-2+3", "'=1", "''@2", "'s-Hertogenbosch", "'-5", "it's - so", "plain"]
+    save(choose_all(towns(**{"=note": notes})), tmp_path / "sites.csv")
+    again = load_sites(tmp_path / "sites.csv")
+    assert (list(again.table["=note"]), again.names[0]) == (notes, "=1+1")
+    assert any("apostrophe" in notice for notice in again.warnings)
+
+
 def test_csv_has_a_byte_order_mark_only_when_excel_needs_one():
     assert exports.render(choose_all(towns()), ".csv").startswith(b"\xef\xbb\xbfid,")
     assert exports.render(choose_all(layout("plane")), ".csv").startswith(b"id,")

@@ -10,11 +10,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from emsp_core.formula_guard import guard
 from emsp_core.result import Result
 from emsp_core.site_columns import tabulate
 
-_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
-_NUMBER = re.compile(r"\s*[+-]?[\d.,]+([eE][+-]?\d+)?\s*")
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _EXCEL_DIGITS = 10**15
 
@@ -62,9 +61,7 @@ def _columns(table: pd.DataFrame) -> list[tuple[int, pd.Series]]:
 
 
 def _defuse(value: Any) -> Any:
-    """A CSV file has no types, so an apostrophe is what keeps a spreadsheet from running text as a formula."""
-    runs = isinstance(value, str) and _FORMULA.match(value) and not _NUMBER.fullmatch(value)
-    return f"'{value}" if runs else value
+    return guard(value) if isinstance(value, str) else value
 
 
 def _for_excel(value: Any) -> Any:

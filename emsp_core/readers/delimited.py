@@ -8,7 +8,9 @@ from dataclasses import replace
 from itertools import chain, islice
 
 from emsp_core.errors import InputError
+from emsp_core.formula_guard import GUARDED, unguard
 from emsp_core.limits import MAX_MATRIX_ROWS, MAX_SITES, check_site_count, check_table_shape
+from emsp_core.phrases import shown
 from emsp_core.readers.columns import looks_numeric
 from emsp_core.readers.contents import Contents
 from emsp_core.readers.grids import HEAD, named_header, read_grid
@@ -39,16 +41,22 @@ def read_delimited(text: str) -> Contents:
     if lines > MAX_SITES + HEAD:  # counting is several times quicker than building the table
         check_site_count(sum(1 for _ in islice(_rows(text, delimiter, []), MAX_SITES + HEAD + 1)) - HEAD)
     swallowed: list[int] = []
-    contents = read_grid(
-        lambda: _rows(text, delimiter, swallowed), _FORMATS.get(delimiter, "Text"), "." if delimiter == "," else None
-    )
-    if not swallowed:
-        return contents
-    notice = (
-        f"A quoted value that starts on line {swallowed[0]} runs over lines that look like rows of their own. "
-        "If they are, remove the stray quote."
-    )
-    return replace(contents, notices=(*contents.notices, notice))
+    guarded: list[str] = []
+
+    def rows() -> Iterator[list[str]]:
+        found = _rows(text, delimiter, swallowed)
+        return _unguarded(found, guarded) if GUARDED.search(text) else found
+
+    contents = read_grid(rows, _FORMATS.get(delimiter, "Text"), "." if delimiter == "," else None)
+    notices = list(contents.notices)
+    if swallowed:
+        notices.append(
+            f"A quoted value that starts on line {swallowed[0]} runs over lines that look like rows of their own. "
+            "If they are, remove the stray quote."
+        )
+    if guarded:
+        notices.append(f"Dropped the apostrophe that marks text for a spreadsheet, as in {shown(guarded[0])}.")
+    return replace(contents, notices=tuple(notices))
 
 
 def find_delimiter(sample: str) -> str:
@@ -84,6 +92,15 @@ def _rows(text: str, delimiter: str, swallowed: list[int]) -> Iterator[list[str]
                 yield row
     except csv.Error:
         raise InputError(f"The value that starts on line {line} is far too long. Look for a stray quote.") from None
+
+
+def _unguarded(rows: Iterator[list[str]], first: list[str]) -> Iterator[list[str]]:
+    """Notes in `first` the first cell that loses an apostrophe."""
+    for row in rows:
+        plain = list(map(unguard, row))
+        if not first and plain != row:
+            first.append(next(cell for cell in row if unguard(cell) != cell))
+        yield plain
 
 
 def _lines(text: str, delimiter: str) -> Iterator[str]:
