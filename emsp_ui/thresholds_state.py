@@ -110,6 +110,13 @@ def results() -> tuple[str, tuple[Result, ...]]:
     return page.ran[0], tuple(sorted(page.seen, key=lambda result: swept_value(result, page.ran[0]) or 0.0))
 
 
+def finished_sweep() -> tuple[Result, ...]:
+    """For other pages: the sweep may have ended since this one was last open."""
+    if job() is not None:
+        results()
+    return state.current().sweep
+
+
 def same_rules(one: Problem, other: Problem, but: str) -> bool:
     ignored = {"sites", but, *(("min_count", "max_count") if but == "count" else ())}
     names = [item.name for item in fields(one) if item.name not in ignored | {"constraints"}]

@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from emsp_core import Result, exports
-from emsp_ui import state
+from emsp_ui import state, thresholds_state
 
 _FILES = {
     ".html": ("Report (HTML)", "description", "report"),
@@ -27,10 +27,10 @@ def menu(result: Result) -> None:
 
 
 def button(result: Result, extension: str, label: str, **looks: Any) -> None:
-    session, (_, icon, kind) = state.current(), _FILES[extension]
+    sweep, (_, icon, kind) = thresholds_state.finished_sweep(), _FILES[extension]
     st.download_button(
         label,
-        partial(exports.render, result, extension, sweep=session.sweep, options=session.options.keywords()),
+        partial(exports.render, result, extension, sweep=sweep, options=state.current().options.keywords()),
         file_name=f"{result.problem.sites.dataset or 'emsp'}-{kind}{extension}",
         mime=exports.FORMATS[extension],
         on_click="ignore",

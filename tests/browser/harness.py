@@ -95,6 +95,14 @@ def eventually(check: Callable[[], Any], seconds: float = PATIENCE / 1000) -> An
     return value
 
 
+def download(page: Page, label: str) -> str:
+    """The text of a file from Explore's Download menu."""
+    page.get_by_role("button", name="Download", exact=False).first.click()
+    with page.expect_download() as started:
+        page.get_by_role("button", name=label).click()
+    return started.value.path().read_text(encoding="utf-8")
+
+
 def click_site(page: Page, colour: tuple[int, int, int]) -> str:
     """Clicks the westernmost marker of this colour on Explore's map. Returns its tooltip."""
     chart, tooltip = page.get_by_test_id("stDeckGlJsonChart").first, page.locator(".deck-tooltip").first

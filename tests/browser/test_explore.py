@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 from emsp_core import Problem, Scenario, scenario, solve, wording
 from emsp_core.generate import random_sites
 from emsp_ui.maps import BLUE, GREEN, ORANGE
-from tests.browser.harness import click_site, drag, eventually, pixels_of
+from tests.browser.harness import click_site, download, drag, eventually, pixels_of
 
 NAME = "<b>=1+1</b> *x* :red[y] :smile: $z$ www.a.invalid ![i](/i.png) a -> b"
 
@@ -24,13 +24,6 @@ def chart(page):
 
 def markers(page, colour=ORANGE):
     return eventually(lambda: set(map(tuple, pixels_of(chart(page), colour).tolist())))
-
-
-def download(page, label):
-    page.get_by_role("button", name="Download", exact=False).first.click()
-    with page.expect_download() as started:
-        page.get_by_role("button", name=label).click()
-    return started.value.path().read_text(encoding="utf-8")
 
 
 def test_it_opens_on_the_proved_postcodes_and_the_map_follows_the_slider(visit, screenshot):

@@ -2,7 +2,7 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.browser.harness import eventually, pixels_of
+from tests.browser.harness import download, eventually, pixels_of
 
 ORANGE, GREEN = (232, 89, 12), (18, 160, 110)
 
@@ -68,9 +68,24 @@ def test_a_sweep_draws_a_curve_whose_points_can_be_opened_and_compared(visit, sc
     screenshot(page, "thresholds-always")
 
     show(page, "Table")
-    with page.expect_download() as download:
+    with page.expect_download() as started:
         page.get_by_role("button", name="Report with this sweep").click()
-    assert "150 km" in download.value.path().read_text(encoding="utf-8")
+    assert "150 km" in started.value.path().read_text(encoding="utf-8")
+
+
+def test_a_sweep_that_ends_while_another_page_is_open_reaches_the_report(visit):
+    page = open_thresholds(visit)
+    run_sweep(page, to=200, steps=9)
+    expect(point(page, "25 km")).to_be_visible()
+
+    def report_after_a_detour():
+        page.get_by_role("link", name="How it works").click()
+        expect(page.get_by_role("button", name="Download")).to_have_count(0)
+        page.get_by_role("link", name="Explore").first.click()
+        expect(page.get_by_text("Proved best").first).to_be_visible()
+        return download(page, "Report")
+
+    eventually(lambda: "175 km" in report_after_a_detour())
 
 
 def test_an_impossible_point_is_marked_and_explained(visit, screenshot):
