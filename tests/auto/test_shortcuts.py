@@ -1,19 +1,21 @@
 """Fixing, cliques and throughput rows never remove a selection that they should keep."""
 
+from dataclasses import replace
 from unittest import mock
 
 import numpy as np
 import pytest
 
-from emsp_core import Problem
+from emsp_core import Problem, engine
 from emsp_core.auto import relaxation
 from emsp_core.auto.clashes import Clashes
 from emsp_core.auto.limits import Limits
 from emsp_core.auto.pricing import Ceilings, price
 from emsp_core.clock import Clock
 from emsp_core.separation import cover_close_pairs
+from emsp_core.trail import Trail
 from tests.auto.support import cramped, solve
-from tests.enumeration import distances, feasible_selections, random_problem, random_sites
+from tests.enumeration import assert_matches_enumeration, distances, feasible_selections, random_problem, random_sites
 
 
 def as_table(selections, n):
@@ -49,6 +51,24 @@ def test_every_bound_from_pricing_holds_even_with_wrong_multipliers(first):
         with cramped(seed), mock.patch.object(relaxation, "price", checking):
             solve(problem)
     assert sum(checked) > 500
+
+
+@pytest.mark.parametrize("first", range(0, 120, 40))
+def test_what_one_solve_leaves_for_the_next_holds_whichever_way_the_rules_move(first):
+    carried = 0
+    for seed in range(first, first + 40):
+        problem, rng = random_problem(seed, count="fixed", n=11), np.random.default_rng(seed)
+        pairs, trail, starts = np.sort(distances(problem)[np.triu_indices(11, 1)]), Trail(), []
+        for step in range(5):
+            problem = replace(problem, separation=float(rng.choice(pairs[:20])))
+            if step == 3:
+                problem = replace(problem, count=max(2, problem.count - 1), separation_rule="pairwise")
+            carried += bool(trail.cuts and trail.cliques)
+            with cramped(2 * seed):
+                result = engine.run(problem, engine.Method(), Clock(), starts=starts, trail=trail)
+            assert_matches_enumeration(result)
+            starts = [result.selected] if result.selected else starts
+    assert carried > 20
 
 
 @pytest.mark.parametrize("rule", ["separation", "neighbourhood"])
