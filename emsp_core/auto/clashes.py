@@ -8,7 +8,7 @@ from emsp_core.clock import Clock
 from emsp_core.problem import Problem
 from emsp_core.rules import reach
 from emsp_core.separation import bitsets, grow
-from emsp_core.spaces import Euclidean, blocks
+from emsp_core.spaces import Euclidean, Space, blocks
 
 
 class Clashes:
@@ -17,9 +17,13 @@ class Clashes:
     def __init__(self, problem: Problem, clock: Clock) -> None:
         self._space, self._radius, self._clock = problem.space, reach(problem), clock
         self._shared = problem.separation_rule == "neighbourhood"
+        tabulated = self._shared and self._space.size <= tuning.TABLE_SITES
+        self._table = _SharedNeighbours(self._space, self._radius, clock) if tabulated else None
 
     def between(self, a: Indices, b: Indices) -> Mask:
         """Which pairs clash. A site clashes with itself."""
+        if self._table is not None:
+            return self._table.between(a, b)
         space, table = self._space, np.zeros((len(a), len(b)), bool)
         if not self._shared:
             for part in blocks(len(a), len(b) // 8):
@@ -88,3 +92,20 @@ class Clashes:
         points = space.points[sites]
         centre = (points.min(axis=0) + points.max(axis=0)) / 2
         return sites[np.linalg.norm(points - centre, axis=1) < space.to_straight(self._radius) * (0.5 - 1e-7)]
+
+
+class _SharedNeighbours:
+    """The neighbourhood rule with one bit for each pair, which is far quicker than seeking witnesses each time."""
+
+    def __init__(self, space: Space, radius: float, clock: Clock) -> None:
+        everyone, self._clock = np.arange(space.size), clock
+        parts = (space.closer(everyone[part], everyone, radius) for part in blocks(space.size, space.size))
+        self._close = np.concatenate([np.packbits(part, axis=1) for part in parts])
+        self._clash, self._known = np.zeros_like(self._close), np.zeros(space.size, bool)
+
+    def between(self, a: Indices, b: Indices) -> Mask:
+        for site in a[~self._known[a]].tolist():
+            self._clock.check()
+            witnesses = np.unpackbits(self._close[site]).nonzero()
+            self._clash[site], self._known[site] = np.bitwise_or.reduce(self._close[witnesses]), True
+        return np.unpackbits(self._clash[a], axis=1).take(b, axis=1).view(bool)

@@ -44,6 +44,8 @@ CALM_STEP = 2e-3
 """The relative move that counts as hardly any."""
 CELLS_ACROSS = (48, 160)
 """The fewest and the most cells along the widest axis."""
+TABLE_SITES = 6000
+"""The most sites whose clashes under the neighbourhood rule are tabulated, in 9 MB."""
 CLIQUE_BATCH = 96
 """Sites that join a clique by exact comparison at a time."""
 CLIQUE_CROWD = 1500

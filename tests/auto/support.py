@@ -29,6 +29,7 @@ def cramped(seed):
         "MOST_FOR_SECTORS": 0 if seed % 5 == 0 else 100,
         "FINE_SECTORS": (4, 16, 32)[seed % 3],
         "THOROUGH_PAIRS": 0 if seed % 11 < 4 else 10**6,
+        "TABLE_SITES": 0 if seed % 13 < 6 else 100,
         "CORE_ROUNDS": 1 if seed % 4 < 2 else 5,
         "STALL": 0 if seed % 7 < 2 else 25,
     }

@@ -77,7 +77,8 @@ def test_no_selection_holds_two_sites_of_a_clique(rule):
     for seed in range(60):
         problem = random_problem(seed, rules=[rule], count="free", n=11)
         table, rng = as_table(feasible_selections(problem), 11), np.random.default_rng(seed)
-        clashes, together = Clashes(problem, Clock()), table.T.astype(int) @ table > 0
+        with cramped(seed):
+            clashes, together = Clashes(problem, Clock()), table.T.astype(int) @ table > 0
         if problem.separation:
             assert (clashes.between(np.arange(11), np.arange(11)) == (~together | np.eye(11, dtype=bool))).all()
             for site in range(11):
