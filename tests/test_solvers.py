@@ -131,6 +131,17 @@ def test_the_duals_prove_the_bound_of_a_linear_program(solver, seed):
     assert program.value(solution.values) == pytest.approx(solution.bound, abs=1e-9)
 
 
+def test_a_resumed_linear_program_follows_its_new_bounds(solver):
+    program, rng = replace(knapsack(0)[0].relaxed(), keys=(np.arange(10), np.arange(3))), np.random.default_rng(0)
+    outcomes = set()
+    for state in rng.choice(3, (25, 10), p=[0.3, 0.3, 0.4]):
+        node = replace(program, lower=1.0 * (state == 1), upper=1.0 * (state > 0))
+        resumed, fresh = solver.solve(node, Clock(30)), make_solver("highs").solve(node, Clock())
+        assert (resumed.outcome, resumed.bound) == (fresh.outcome, pytest.approx(fresh.bound))
+        outcomes.add(resumed.outcome)
+    assert outcomes == {Outcome.OPTIMAL, Outcome.INFEASIBLE}
+
+
 def test_values_keep_more_than_eight_digits(solver):
     assert solver.solve(binary([1], Rows.of([3], upper=1)).relaxed(), Clock()).values[0] == pytest.approx(1 / 3, 1e-11)
 

@@ -23,6 +23,8 @@ class Branch:
     on_bound: Callable[[], None]
     bound: float = math.inf
     """No selection in this range that beats the best so far is worth more."""
+    tree_failed: bool = False
+    """Whether a core was too hard for our own tree. Larger ones then go straight to the integer solver."""
 
     def __post_init__(self) -> None:
         self.bound = min(self.bound, self.context.space.most_spread(self.counts[1]))

@@ -1,5 +1,6 @@
-"""Integer programs on cores: the sites whose fate the relaxation left most in doubt, with all others settled."""
+"""Settles cores: the sites whose fate the relaxation left most in doubt, with all others held."""
 
+import math
 from dataclasses import replace
 from itertools import count
 
@@ -10,6 +11,7 @@ from emsp_core.auto import swaps, tuning
 from emsp_core.auto.branch import Branch
 from emsp_core.auto.master import Master
 from emsp_core.auto.products import Products
+from emsp_core.auto.tree import Node, Tree
 from emsp_core.separation import cover, membership
 from emsp_core.solvers.base import Request
 from emsp_core.solvers.program import Outcome, Rows, Solution
@@ -36,16 +38,22 @@ class Core:
         master.move_to(np.append(np.flatnonzero(free | (leaning != master.base.holds)), master.sites[0]))
         self._lower, self._upper = (leaning & ~free)[master.sites], (leaning | free)[master.sites]
         self._rows = [self._clique_rows()]
+        self._small = (self._lower != self._upper).sum() <= tuning.PRODUCT_SITES
         self._products: Products | None = None
         self._seen: set[bytes] = set()
         self._heard: list[Mask] = []
 
     def solve(self) -> bool:
-        """Repeats the integer program, with cuts at its points. Returns whether a larger core is left to try.
+        """Tries our own tree, then repeats the integer program with cuts. Returns whether a larger core is left.
 
         A core that cannot finish the proof gets only as much effort as is likely to improve the selection.
         """
         search, partial = self.search, self._beyond > self.context.target
+        if self._suits_tree():
+            if self._settle_by_tree(partial):
+                return partial
+            self.branch.tree_failed = True
+            self._seen.clear()  # the tree has dropped most of its cuts
         for rounds in count(1):
             solution = self._solve_once(tuning.CORE_NODES if partial else None)
             if solution.values is not None:
@@ -58,9 +66,33 @@ class Core:
             spent = rounds >= tuning.CORE_ROUNDS or bound - search.lower < 0.2 * (self.branch.bound - search.lower)
             if partial and spent and search.best is not None and self._beyond > self.context.target:
                 break
-            if rounds == tuning.CORE_ROUNDS and (self._lower != self._upper).sum() <= tuning.PRODUCT_SITES:
+            if rounds == tuning.CORE_ROUNDS and self._small:
                 self._products = Products(self.master, self._lower, self._upper)
         return partial
+
+    def _suits_tree(self) -> bool:
+        """The integer solver does better at large counts, at finding a first selection, and with extra variables."""
+        plain = not (self.branch.tree_failed or self.master.base.holds.any() or self.context.problem.variables)
+        return plain and self.search.solver.resumes and self.search.best is not None
+
+    def _settle_by_tree(self, partial: bool) -> bool:
+        """Returns False if the core should go to the integer solver, with its cuts for rules and our exact products."""
+        tree = Tree(self.master, Node(math.inf, self._lower, self._upper), self._rows, self._take)
+        crooked_or_few = self.master.objective.shift > 0 or self.master.counts[0] <= tuning.PRODUCT_COUNT
+        rivalled = (self._small and crooked_or_few) or self.context.clashes is not None or len(self.context.limits) > 0
+        judged_at, gap_before = tuning.TREE_EFFORT, math.inf
+        while not tree.settled and not self.branch.closed:
+            tree.dive()
+            gap = self._spread(tree.bound) - self.search.lower
+            if tree.settled or gap < 0.98 * (self.branch.bound - self.search.lower):  # keeps the history short
+                self._tighten(tree.bound)
+            if tree.effort >= judged_at and not tree.settled:
+                if partial and self._beyond > self.context.target:
+                    return not rivalled
+                if (rivalled and gap > tuning.TREE_PROGRESS * gap_before) or tree.effort >= tuning.MOST_TREE_EFFORT:
+                    return False
+                judged_at, gap_before = 2 * tree.effort, gap
+        return True
 
     def _improve(self, chosen: Mask) -> None:
         order = np.lexsort((-self.branch.ceilings.inside[self.master.sites], ~chosen))

@@ -1,6 +1,6 @@
 """The master program: the cuts and rules on a small working set of sites. All other sites stay as in the base."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import count
@@ -120,11 +120,14 @@ class Master:
         """Drops the rows that have had no multiplier for `patience` rounds. Returns the cliques among them."""
         for row, age in self._ages.items():
             age.idle = 0 if row in duals.cuts or row in duals.cliques else age.idle + 1
-        self._ages = {row: age for row, age in self._ages.items() if age.idle <= patience}
-        dropped = [clique for clique in self.cliques if clique not in self._ages]
+        dropped = [clique for clique in self.cliques if self._ages[clique].idle > patience]
+        self.drop({row for row, age in self._ages.items() if age.idle > patience})
+        return dropped
+
+    def drop(self, rows: Container[Cut | Clique]) -> None:
+        self._ages = {row: age for row, age in self._ages.items() if row not in rows}
         self.cuts = [cut for cut in self.cuts if cut in self._ages]
         self.cliques = [clique for clique in self.cliques if clique in self._ages]
-        return dropped
 
     def value(self, objective_value: float) -> float:
         """The model value that the program's objective value stands for."""
@@ -173,9 +176,7 @@ class Master:
         """Makes valid multipliers from a solver's duals of the latest `program`, however rough they are."""
         sections = np.cumsum([len(self.cuts), 2, len(self.cliques)])
         of_cuts, of_count, of_cliques, of_limits = np.split(np.maximum(np.nan_to_num(multipliers), 0), sections)
-        groups = np.array([cut.group for cut in self.cuts])
-        of_cuts = of_cuts + (np.bincount(groups, of_cuts)[groups] == 0)
-        of_cuts /= np.bincount(groups, of_cuts)[groups]
+        of_cuts = self.shares(of_cuts)
         levels = of_cuts @ self._level(np.array([cut.row for cut in self.cuts]))
         return Duals(
             {cut: share for cut, share in zip(self.cuts, of_cuts, strict=True) if share > 0},
@@ -183,6 +184,12 @@ class Master:
             of_limits,
             float(of_count[0] - of_count[1] + levels + self._level(self.objective.linear[self.sites])),
         )
+
+    def shares(self, multipliers: Floats) -> Floats:
+        """The cuts' multipliers, which must not be negative, scaled to add up to 1 in each group."""
+        groups = np.array([cut.group for cut in self.cuts])
+        multipliers = multipliers + (np.bincount(groups, multipliers)[groups] == 0)
+        return np.asarray(multipliers / np.bincount(groups, multipliers)[groups])
 
     def _level(self, rows: Floats) -> Floats:
         """At a fixed count, a row's mean can move to its constant. That spares the solver near-parallel rows."""

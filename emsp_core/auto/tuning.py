@@ -54,11 +54,25 @@ CLIQUE_CROWD = 1500
 FIRST_CORE = 60
 """Sites in the first core, beside the fractional ones."""
 CORE_GROWTH = 3
+TREE_EFFORT = 100
+"""Linear programs after which our own tree is first judged, and then each time that their number has doubled."""
+TREE_PROGRESS = 0.85
+"""The share of its gap that a tree may keep over one doubling, where the integer solver has other means to offer."""
+MOST_TREE_EFFORT = 200_000
+"""Bounds the memory that open nodes take."""
+NODE_ROUNDS = 4
+"""The most rounds of cuts at a fractional node."""
+NODE_DEPTH = 0.5
+"""The least share of a node's gap that such a round must be able to close."""
+NODE_CUTS = 40
+"""Cuts that a tree keeps."""
 CORE_NODES = 200
 """Effort spent on a core that can improve the selection but not finish the proof."""
 CORE_ROUNDS = 5
 """Rounds of cuts after which a core is given up, or if it is the last, has its spread written exactly."""
 PRODUCT_SITES = 150
 """The most free sites for which writing the spread exactly pays."""
+PRODUCT_COUNT = 8
+"""Up to this count, that also beats branching with cuts."""
 SWAP_SITES = 1200
 """Sites that take part in a local search; the gains of all swaps among them are worked out at once."""

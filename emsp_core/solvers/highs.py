@@ -6,6 +6,7 @@ from typing import Any
 import highspy
 import numpy as np
 
+from emsp_core.arrays import Indices
 from emsp_core.clock import Clock
 from emsp_core.solvers.base import Request, Solver
 from emsp_core.solvers.program import Outcome, Program, Solution
@@ -21,7 +22,7 @@ _OUTCOMES = {
     _Status.kSolutionLimit: Outcome.STOPPED,
 }
 _LEAN: dict[str, Any] = {"presolve": "off", "mip_pscost_minreliable": 0, "mip_allow_restart": False}
-_LEAN |= {"mip_detect_symmetry": False, "mip_allow_cut_separation_at_nodes": False}
+_LEAN |= {"mip_detect_symmetry": False, "mip_allow_cut_separation_at_nodes": False, "mip_find_analytic_centre": False}
 _LEAN |= {f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "feasibility_jump", "root_reduced_cost")}
 
 
@@ -32,41 +33,49 @@ class Highs(Solver):
     resumes = True
 
     def __init__(self) -> None:
-        self._columns: dict[int, Any] = {}
-        self._rows: dict[int, Any] = {}
+        self._last: tuple[highspy.Highs, Program] | None = None
+        """The latest linear program with keys, as HiGHS still holds it."""
 
     def _run(self, program: Program, clock: Clock, request: Request) -> Solution:
-        highs = _load(program, clock)
-        return self._integer(highs, clock, request) if program.integer.any() else self._linear(highs, program, clock)
+        if program.integer.any():
+            return self._integer(_load(program, clock), clock, request)
+        return self._linear(program, clock)
 
-    def _linear(self, highs: highspy.Highs, program: Program, clock: Clock) -> Solution:
-        if program.keys is not None:
-            highs.setOptionValue("presolve", "off")
-            self._resume(highs, program)
+    def _linear(self, program: Program, clock: Clock) -> Solution:
+        highs = _load(program, clock) if program.keys is None else self._resumed(program, clock)
+        highs.cbSimplexInterrupt.clear()
         if program.rows.matrix.nnz > 200_000:
             highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(clock.expired))
         highs.run()
         if highs.getModelStatus() not in _OUTCOMES:  # an old basis can be singular here
             highs = _load(program, clock)
             highs.run()
+        if program.keys is not None:
+            self._last = highs, program
         outcome = self._outcome(highs)
         if outcome is not Outcome.OPTIMAL:
             return Solution(outcome)
-        if program.keys is not None:
-            basis = highs.getBasis()
-            self._columns = dict(zip(program.keys[0].tolist(), basis.col_status, strict=True))
-            self._rows = dict(zip(program.keys[1].tolist(), basis.row_status, strict=True))
         point = highs.getSolution()
         return Solution(outcome, np.array(point.col_value), -highs.getObjectiveValue(), -np.array(point.row_dual))
 
-    def _resume(self, highs: highspy.Highs, program: Program) -> None:
-        assert program.keys is not None
-        if self._columns:
-            basis, lower, basic = highspy.HighsBasis(), _Basis.kLower, _Basis.kBasic
-            basis.col_status = [self._columns.get(key, lower) for key in program.keys[0].tolist()]
-            basis.row_status = [self._rows.get(key, basic) for key in program.keys[1].tolist()]
+    def _resumed(self, program: Program, clock: Clock) -> highspy.Highs:
+        """The last model if only its bounds have changed; else a new one, with the last basis."""
+        if self._last is None:
+            return _load(program, clock, presolve=False)
+        highs, last = self._last
+        if program.rows is last.rows and program.objective is last.objective:
+            moved = np.flatnonzero((program.lower != last.lower) | (program.upper != last.upper)).astype(np.int32)
+            highs.changeColsBounds(len(moved), moved, program.lower[moved], program.upper[moved])
+            highs.setOptionValue("time_limit", highs.getRunTime() + clock.remaining)
+            return highs
+        basis, highs = highs.getBasis(), _load(program, clock, presolve=False)
+        if basis.valid:
+            assert last.keys is not None and program.keys is not None
+            basis.col_status = _carried(basis.col_status, last.keys[0], program.keys[0], _Basis.kLower)
+            basis.row_status = _carried(basis.row_status, last.keys[1], program.keys[1], _Basis.kBasic)
             basis.alien = True  # lets HiGHS mend a basis that has lost a column or a row
             highs.setBasis(basis)
+        return highs
 
     def _integer(self, highs: highspy.Highs, clock: Clock, request: Request) -> Solution:
         options: dict[str, Any] = {"mip_rel_gap": 0.0, "mip_abs_gap": request.gap} | (_LEAN if request.lean else {})
@@ -113,10 +122,16 @@ class Highs(Solver):
         return _OUTCOMES[status]
 
 
-def _load(program: Program, clock: Clock) -> highspy.Highs:
+def _carried(statuses: list[Any], old: Indices, new: Indices, otherwise: Any) -> list[Any]:
+    by_key = dict(zip(old.tolist(), statuses, strict=True))
+    return [by_key.get(key, otherwise) for key in new.tolist()]
+
+
+def _load(program: Program, clock: Clock, presolve: bool = True) -> highspy.Highs:
     highs, matrix = highspy.Highs(), program.rows.matrix
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("time_limit", clock.remaining)
+    highs.setOptionValue("presolve", "choose" if presolve else "off")
     highs.passModel(
         matrix.shape[1],
         matrix.shape[0],

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from enum import Enum
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -28,10 +29,15 @@ class Rows:
     @staticmethod
     def stack(parts: "list[Rows]", width: int) -> "Rows":
         """All these rows, padded to one width."""
-        parts = [Rows.of(np.zeros((0, width))), *parts]
-        wide = [sparse.csr_array((p.matrix.data, p.matrix.indices, p.matrix.indptr), (len(p), width)) for p in parts]
-        lower, upper = np.concatenate([p.lower for p in parts]), np.concatenate([p.upper for p in parts])
-        return Rows(sparse.vstack(wide, format="csr"), lower, upper)
+        parts = parts or [Rows.of(np.zeros((0, width)))]
+        pieces = ((p.matrix.data, p.matrix.indices, np.diff(p.matrix.indptr), p.lower, p.upper) for p in parts)
+        data, columns, lengths, lower, upper = map(np.concatenate, zip(*pieces, strict=True))
+        starts = np.append(0, lengths.cumsum()).astype(np.int32)
+        return Rows(sparse.csr_array((data, columns.astype(np.int32), starts), (len(lower), width)), lower, upper)
+
+    @cached_property
+    def magnitudes(self) -> sparse.csr_array:
+        return abs(self.matrix)
 
     def __len__(self) -> int:
         return len(self.lower)
@@ -77,7 +83,7 @@ class Program:
 
     def violation(self, values: Floats) -> float:
         """How far a point is from keeping every bound, row and integrality, relative to the size of its terms."""
-        activity, size = self.rows.matrix @ values, 1 + abs(self.rows.matrix) @ np.abs(values)
+        activity, size = self.rows.matrix @ values, 1 + self.rows.magnitudes @ np.abs(values)
         rows = np.maximum(self.rows.lower - activity, activity - self.rows.upper) / size
         bounds = np.maximum(self.lower - values, values - self.upper) / (1 + np.abs(values))
         fractions = np.abs(values - np.round(values))[self.integer]

@@ -31,6 +31,8 @@ def cramped(seed):
         "THOROUGH_PAIRS": 0 if seed % 11 < 4 else 10**6,
         "TABLE_SITES": 0 if seed % 13 < 6 else 100,
         "CORE_ROUNDS": 1 if seed % 4 < 2 else 5,
+        "TREE_EFFORT": (1, 4, 100)[seed % 17 % 3],
+        "NODE_CUTS": 1 if seed % 19 < 10 else 40,
         "STALL": 0 if seed % 7 < 2 else 25,
     }
     return mock.patch.multiple(tuning, **_CRAMPED, **varied)
