@@ -16,7 +16,6 @@ _OUTCOMES = {
     _Status.kOptimal: Outcome.OPTIMAL,
     _Status.kInfeasible: Outcome.INFEASIBLE,
     _Status.kUnboundedOrInfeasible: Outcome.INFEASIBLE,  # our objectives are bounded
-    _Status.kObjectiveBound: Outcome.INFEASIBLE,
     _Status.kTimeLimit: Outcome.STOPPED,
     _Status.kInterrupt: Outcome.STOPPED,
     _Status.kSolutionLimit: Outcome.STOPPED,
@@ -27,7 +26,7 @@ _LEAN |= {f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "feasi
 
 
 class Highs(Solver):
-    """Minimises the negated objective, so that HiGHS's cutoff and bounds have one meaning."""
+    """Minimises the negated objective, so that HiGHS's bounds and duals have one meaning."""
 
     name = "highs"
     resumes = True
@@ -83,13 +82,15 @@ class Highs(Solver):
             options["presolve"] = "off"
         if request.nodes is not None:
             options["mip_max_nodes"] = request.nodes
-        if request.cutoff > -math.inf:
-            options["objective_bound"] = -request.cutoff
         for option, value in options.items():
             highs.setOptionValue(option, value)
         if request.start is not None:
             highs.setSolution(len(request.start), np.arange(len(request.start), dtype=np.int32), request.start)
         errors: list[BaseException] = []
+
+        def below_cutoff(dual_bound: float) -> bool:
+            """HiGHS takes no cutoff for an integer program, so we stop it when its bound gets there."""
+            return math.isfinite(dual_bound) and request.gap - dual_bound <= request.cutoff
 
         def listen(event: Any, improved: bool) -> None:
             try:  # an exception must not unwind through HiGHS
@@ -100,7 +101,7 @@ class Highs(Solver):
             except BaseException as error:
                 errors.append(error)
             if not improved:
-                event.interrupt(bool(errors) or clock.expired)
+                event.interrupt(bool(errors) or clock.expired or below_cutoff(event.data_out.mip_dual_bound))
 
         highs.cbMipInterrupt.subscribe(lambda event: listen(event, improved=False))
         highs.cbMipImprovingSolution.subscribe(lambda event: listen(event, improved=True))
@@ -108,6 +109,8 @@ class Highs(Solver):
         if errors:
             raise errors[0]
         outcome, info = self._outcome(highs), highs.getInfo()
+        if below_cutoff(info.mip_dual_bound):
+            return Solution(Outcome.INFEASIBLE)
         found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
         values = np.array(highs.getSolution().col_value) if found else None
         bound = -info.mip_dual_bound if math.isfinite(info.mip_dual_bound) else math.inf
