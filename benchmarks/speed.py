@@ -11,7 +11,7 @@ import runpy
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from functools import partial
@@ -24,12 +24,11 @@ import numpy as np
 import psutil
 
 from benchmarks import workloads
+from benchmarks.measuring import Table, peak_megabytes, print_table
 from benchmarks.optima import AGREEMENT, known_optima
 from emsp_core import Problem, Result, load_sites, solve, sweep
 
 Value = TypeVar("Value")
-Table = Iterator[tuple[Any, ...]]
-"""A header, then rows."""
 
 
 def timed(work: Callable[[], Value]) -> tuple[float, Value]:
@@ -85,14 +84,7 @@ def towns(shared: Path) -> Table:
 def _alone(make: Callable[[], Problem], options: dict[str, Any]) -> tuple[Result, float]:
     result = solve(make(), **options)
     small = replace(result, problem=Problem(load_sites(np.zeros((1, 2)))))  # the sites need not travel back
-    return small, _peak_megabytes()
-
-
-def _peak_megabytes() -> float:
-    status = Path("/proc/self/status")
-    if status.exists():
-        return int(status.read_text().partition("VmHWM:")[2].split()[0]) / 1024
-    return psutil.Process().memory_info().rss / 2**20  # elsewhere, only the size at the end
+    return small, peak_megabytes()
 
 
 def in_new_process(make: Callable[[], Problem], **options: Any) -> tuple[Result, float]:
@@ -202,9 +194,7 @@ def main() -> None:
         parser.error(f"There is no section {min(unknown)!r}.")
     print(f"{psutil.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
     for name in options.only.split(","):
-        for number, row in enumerate(SECTIONS[name](options.shared)):
-            line = "| " + " | ".join(f"{cell:.2f}" if isinstance(cell, float) else str(cell) for cell in row) + " |"
-            print(line if number else f"\n{line}\n|---{'|--:' * (len(row) - 1)}|", flush=True)
+        print_table(SECTIONS[name](options.shared))
 
 
 if __name__ == "__main__":

@@ -35,7 +35,7 @@ def hard_cases() -> dict[str, Problem]:
     cases = {
         f"Postcodes, 50 sites, {km} km": Problem(postcodes, count=50, separation=km) for km in (300, 340, 370, 390)
     }
-    for count, km in ((5, 100), (5, 1500), (500, 0), (500, 20), (500, 50)):
+    for count, km in ((5, 100), (5, 1500), (100, 200), (500, 0), (500, 20), (500, 50)):
         cases[f"Postcodes, {count} sites, {km} km"] = Problem(postcodes, count=count, separation=km)
     for km in (100, 200):
         cases[f"Postcodes, 50 sites, {km} km, 2 to 10 per state, 1% budget"] = Problem(
@@ -52,4 +52,7 @@ def hard_cases() -> dict[str, Problem]:
     cases["Postcodes, free count, 100 km, 0.3% budget"] = Problem(postcodes, separation=100, cost="cost", budget="0.3%")
     for count, km in ((5, 0), (20, 0), (50, 500)):
         cases[f"Airports of the whole globe, {count} sites, {km} km"] = Problem(airports, count=count, separation=km)
+    for n, dimensions, count in ((100, 10, 10), (500, 10, 50), (500, 20, 20)):
+        sites = random_sites(n, dimensions)
+        cases[f"{n} random points in {dimensions} dimensions, {count} sites"] = Problem(sites, count=count)
     return cases
