@@ -4,7 +4,7 @@ A count is bounded by a linear relaxation, and settled by integer programs on th
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -39,6 +39,14 @@ def run(search: Search) -> None:
         guess = search.best
     ceilings, base = Ceilings.at_first(context.allowed, context.required), Base.empty(search.space.size)
     branches.append(Branch(context, counts, ceilings, base, guess, np.concatenate([promising, *search.hints]), report))
+    try:
+        _settle(search, branches, report)
+        report()
+    finally:
+        branches.clear()  # they refer to `report` and it to them, which would keep every array until the next collection
+
+
+def _settle(search: Search, branches: list[Branch], report: Callable[[], None]) -> None:
     work: dict[Branch, Iterator[list[Branch]]] = {}
     while not search.proved and (unsettled := [branch for branch in branches if not branch.closed]):
         branch = max(unsettled, key=lambda branch: (branch.bound, branch.counts[0] == branch.counts[1]))
@@ -51,7 +59,6 @@ def run(search: Search) -> None:
             break
         work = {branch: stages for branch, stages in work.items() if branch in branches and not branch.closed}
         report()
-    report()
 
 
 def _stages(branch: Branch) -> Iterator[list[Branch]]:

@@ -42,6 +42,7 @@ class Highs(Solver):
 
     def _linear(self, program: Program, clock: Clock) -> Solution:
         highs = _load(program, clock) if program.keys is None else self._resumed(program, clock)
+        highs.setOptionValue("presolve", "choose" if program.keys is None else "off")
         highs.cbSimplexInterrupt.clear()
         if program.rows.matrix.nnz > 200_000:
             highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(clock.expired))
@@ -60,14 +61,15 @@ class Highs(Solver):
     def _resumed(self, program: Program, clock: Clock) -> highspy.Highs:
         """The last model if only its bounds have changed; else a new one, with the last basis."""
         if self._last is None:
-            return _load(program, clock, presolve=False)
+            return _load(program, clock)
         highs, last = self._last
         if program.rows is last.rows and program.objective is last.objective:
             moved = np.flatnonzero((program.lower != last.lower) | (program.upper != last.upper)).astype(np.int32)
             highs.changeColsBounds(len(moved), moved, program.lower[moved], program.upper[moved])
             highs.setOptionValue("time_limit", highs.getRunTime() + clock.remaining)
             return highs
-        basis, highs = highs.getBasis(), _load(program, clock, presolve=False)
+        basis = highs.getBasis()
+        _load(program, clock, highs)
         if basis.valid:
             assert last.keys is not None and program.keys is not None
             basis.col_status = _carried(basis.col_status, last.keys[0], program.keys[0], _Basis.kLower)
@@ -130,11 +132,10 @@ def _carried(statuses: list[Any], old: Indices, new: Indices, otherwise: Any) ->
     return [by_key.get(key, otherwise) for key in new.tolist()]
 
 
-def _load(program: Program, clock: Clock, presolve: bool = True) -> highspy.Highs:
-    highs, matrix = highspy.Highs(), program.rows.matrix
+def _load(program: Program, clock: Clock, into: highspy.Highs | None = None) -> highspy.Highs:
+    highs, matrix = into or highspy.Highs(), program.rows.matrix
     highs.setOptionValue("output_flag", False)
-    highs.setOptionValue("time_limit", clock.remaining)
-    highs.setOptionValue("presolve", "choose" if presolve else "off")
+    highs.setOptionValue("time_limit", highs.getRunTime() + clock.remaining)
     highs.passModel(
         matrix.shape[1],
         matrix.shape[0],

@@ -1,5 +1,7 @@
 """The whole algorithm against brute force."""
 
+import gc
+import weakref
 from dataclasses import replace
 
 import numpy as np
@@ -64,6 +66,18 @@ def test_looking_for_any_selection_agrees_with_enumeration_on_whether_there_is_o
         assert not selections or tuple(result.indices) in selections
         answers.add(result.status)
     assert len(answers) == 2
+
+
+def test_a_solve_lets_go_of_its_problem_without_waiting_for_the_garbage_collector():
+    problem = Problem(load_sites("au-postcodes"), count=50, separation=110)
+    alive = weakref.ref(problem)
+    gc.disable()
+    try:
+        solve(problem)
+        del problem
+        assert alive() is None
+    finally:
+        gc.enable()
 
 
 def test_a_loose_gap_still_gives_a_true_bound():
