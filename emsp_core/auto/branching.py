@@ -43,7 +43,7 @@ def run(search: Search) -> None:
         _settle(search, branches, report)
         report()
     finally:
-        branches.clear()  # they refer to `report` and it to them, which would keep every array until the next collection
+        branches.clear()  # they and `report` refer to each other, which would keep every array alive
 
 
 def _settle(search: Search, branches: list[Branch], report: Callable[[], None]) -> None:

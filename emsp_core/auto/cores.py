@@ -79,7 +79,8 @@ class Core:
         """Returns False if the core should go to the integer solver, with its cuts for rules and our exact products."""
         tree = Tree(self.master, Node(math.inf, self._lower, self._upper), self._rows, self._take)
         crooked_or_few = self.master.objective.shift > 0 or self.master.counts[0] <= tuning.PRODUCT_COUNT
-        rivalled = (self._small and crooked_or_few) or self.context.clashes is not None or len(self.context.limits) > 0
+        has_rules = self.context.clashes is not None or len(self.context.limits) > 0
+        rivalled = has_rules or (self._small and crooked_or_few)
         judged_at, gap_before = tuning.TREE_EFFORT, math.inf
         while not tree.settled and not self.branch.closed:
             tree.dive()
@@ -88,7 +89,7 @@ class Core:
                 self._tighten(tree.bound)
             if tree.effort >= judged_at and not tree.settled:
                 if partial and self._beyond > self.context.target:
-                    return not rivalled
+                    return not has_rules
                 if (rivalled and gap > tuning.TREE_PROGRESS * gap_before) or tree.effort >= tuning.MOST_TREE_EFFORT:
                     return False
                 judged_at, gap_before = 2 * tree.effort, gap
