@@ -43,7 +43,7 @@ DATASETS = {
         "Australian towns", "Towns and suburbs, with their population.", _GEONAMES, 4_899, "state", "population"
     ),
     "pacific-towns": Dataset(
-        "New Zealand and South Pacific towns",
+        "South Pacific towns",
         "Towns on both sides of the 180th meridian, with their population.",
         _GEONAMES,
         984,

@@ -54,7 +54,7 @@ def _thinned(history: Sequence[Step]) -> list[Step]:
 
 
 def _values_spec(several: bool) -> dict[str, Any]:
-    legend = {"title": None, "orient": "top", "offset": 4, "symbolType": "stroke", "symbolSize": 300}
+    legend = {"title": None, "orient": "top", "offset": 4, "symbolSize": 110, "symbolStrokeWidth": 0}
     colour = {"field": "line", "scale": {"domain": _LINES, "range": [FOUND, BOUND]}, "legend": None}
     encoding = {
         "y": {
@@ -92,13 +92,16 @@ def _steps_spec(encoding: dict[str, Any], time_title: str | None) -> dict[str, A
         {"field": "gap", "type": "quantitative", "title": "Gap at most", "format": ".2~p"},
     ]
     line = {"type": "line", "interpolate": "step-after", "strokeWidth": 2}
-    end = {"mark": {"type": "circle", "size": 45, "opacity": 1}, "transform": [{"filter": "datum.last"}]}
+    colour, several = encoding["color"], encoding["color"].get("field") == "run"
+    dot = {"type": "point", "filled": True, "size": 110 if several else 45, "opacity": 1}
+    end = {"mark": dot, "transform": [{"filter": "datum.last"}]}
+    looks = {"color": colour, "shape": colour} if several else {"color": colour}  # runs differ by more than colour
     moment = {"mark": {"type": "rule", "color": "#8b93a1"}, "transform": [{"filter": "datum.marked"}]}
     return {
         "padding": {"left": 2, "top": 4, "right": 8, "bottom": 2},
         "layer": [
             {"mark": line, "encoding": {"x": x, "tooltip": tooltip, **encoding}},
-            end | {"encoding": {"x": x, "y": encoding["y"], "color": encoding["color"], "tooltip": tooltip}},
+            end | {"encoding": {"x": x, "y": encoding["y"], "tooltip": tooltip, **looks}},
             moment | {"encoding": {"x": x}},
         ],
     }
