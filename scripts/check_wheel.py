@@ -10,6 +10,8 @@ import urllib.request
 from contextlib import suppress
 from pathlib import Path
 
+import psutil
+
 ROOT = Path(__file__).resolve().parent.parent
 _OPEN_APP = """
 from streamlit.testing.v1 import AppTest
@@ -54,7 +56,10 @@ def check_app(programs: Path, folder: Path) -> None:
                 time.sleep(0.5)
             sys.exit("The installed wheel's app did not start.")
         finally:
+            workers = psutil.Process(server.pid).children(recursive=True)
             server.terminate()
+            if psutil.wait_procs(workers, timeout=60)[1]:  # one that is still starting notices only after its imports
+                sys.exit("A worker outlived the installed wheel's app.")
 
 
 def main() -> None:
