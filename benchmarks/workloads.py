@@ -1,6 +1,8 @@
 """Seeded problems for the speed benchmarks."""
 
 import numpy as np
+import pandas as pd
+from scipy.spatial.distance import pdist, squareform
 
 from emsp_core import Problem, load_sites
 from emsp_core.generate import random_sites
@@ -29,6 +31,15 @@ def generalised(n: int, dimensions: int) -> Problem:
     return Problem(sites, min_capacity="20%", budget=0.2 * everything, **columns)  # type: ignore[arg-type]
 
 
+def detours(n: int, most: float) -> Problem:
+    """A matrix of planar distances, each lengthened by a random share of up to `most`, as roads might."""
+    random = np.random.default_rng(0)
+    lengths = pdist(random.uniform(0, 100, (n, 2)))
+    labels = [f"s{site}" for site in range(n)]
+    matrix = squareform(lengths * random.uniform(1, 1 + most, len(lengths)))
+    return Problem(load_sites(pd.DataFrame(matrix, labels, labels).to_csv().encode()), count=20)
+
+
 def hard_cases() -> dict[str, Problem]:
     """Where a proof stops being quick."""
     postcodes, airports = load_sites("au-postcodes"), load_sites("world-airports")
@@ -55,4 +66,6 @@ def hard_cases() -> dict[str, Problem]:
     for n, dimensions, count in ((100, 10, 10), (500, 10, 50), (500, 20, 20)):
         sites = random_sites(n, dimensions)
         cases[f"{n} random points in {dimensions} dimensions, {count} sites"] = Problem(sites, count=count)
+    for most in (0.02, 0.3):
+        cases[f"Matrix of 300 with random detours of up to {most:.0%}, 20 sites"] = detours(300, most)
     return cases
