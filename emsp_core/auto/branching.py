@@ -1,6 +1,6 @@
 """The outer loop: ranges of counts are split until each is a single count or is ruled out.
 
-A count is bounded by a linear relaxation, and settled by integer programs on the few sites that this leaves in doubt.
+A count is bounded by a linear relaxation, and settled by branching on the few sites that this leaves in doubt.
 """
 
 import math

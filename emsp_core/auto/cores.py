@@ -105,9 +105,7 @@ class Core:
             self._cut_at(chosen)
         self._heard.clear()
         program = master.program(self._lower, self._upper, None).with_rows(*self._rows)
-        start = (
-            None if best is None else np.concatenate([best, search.variables, master.thetas(best.astype(float)), [0]])
-        )
+        start = None if best is None else master.point(best)
         if self._products is not None:
             program = self._products.added_to(program)
             start = None if best is None or start is None else np.append(start, self._products.values(best))

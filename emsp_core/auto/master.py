@@ -141,6 +141,16 @@ class Master:
         np.minimum.at(thetas, [cut.group for cut in self.cuts], heights)
         return thetas
 
+    def depths(self, cuts: Sequence[Cut], x: Floats) -> dict[Cut, float]:
+        """How far each of these new cuts would lower its θ at a point."""
+        u, thetas = x - self.start, self.thetas(x)
+        return {cut: thetas[cut.group] - cut.row @ u - cut.constant for cut in cuts}
+
+    def point(self, chosen: Mask) -> Floats:
+        """All columns of the program for these sites, with the variables of the best selection so far."""
+        x = chosen.astype(float)
+        return np.concatenate([x, self.context.search.variables, self.thetas(x), [0]])
+
     def program(self, lower: Mask, upper: Mask, penalty: float | None) -> Program:
         """The linear program with this price on bending the rules, or with no price, the integer program."""
         m, groups, limits = len(self.sites), self.objective.groups, self.context.limits

@@ -87,14 +87,14 @@ class Relaxation:
     def _separate(self, tolerance: float) -> tuple[float, int]:
         """Adds what the point violates. Returns how far the cuts overrate it, and how many rules were added."""
         master, context = self.master, self.context
-        u, thetas, side = self.x - master.start, master.thetas(self.x), context.search.iterations % 2
+        u, side = self.x - master.start, context.search.iterations % 2
         # The points swing from side to side; a cut at their running mean settles them in fewer rounds.
         self._centre += tuning.MEAN_STEP * (self.x - self._centre)
         at_point, at_mean = master.objective.cuts_at_each(master.sites, [u, self._centre - master.start], side)
-        depths = {cut: thetas[cut.group] - cut.row @ u - cut.constant for cut in at_point + at_mean}
+        depths = master.depths(at_point + at_mean, self.x)
         excess = sum(depths[cut] for cut in at_point)
         if excess > tolerance:
-            cuts = [cut for cut, depth in depths.items() if depth > 0.2 * tolerance / len(thetas)]
+            cuts = [cut for cut, depth in depths.items() if depth > 0.2 * tolerance / master.objective.groups]
             master.add(cuts)
             context.search.lp_cuts += len(cuts)
         cliques = self._violated_cliques() if context.clashes is not None else []

@@ -104,8 +104,7 @@ class Tree:
 
     def _best_point(self) -> Floats:
         assert self._search.best is not None
-        x = np.isin(self._master.sites, self._search.best).astype(float)
-        return np.concatenate([x, self._master.thetas(x), [0]])
+        return self._master.point(np.isin(self._master.sites, self._search.best))
 
     def _narrowed(self, node: Node, level: float, gains: Floats, floor: float) -> Node:
         """Fixes each site for which going against its gain would take the bound down to the floor."""
@@ -116,9 +115,8 @@ class Tree:
 
     def _cut(self, x: Floats, least_depth: float) -> bool:
         master = self._master
-        u, thetas = x - master.start, master.thetas(x)
-        cuts = master.objective.cuts_at(master.sites, u, self.effort % 2)
-        if sum(thetas[cut.group] - cut.row @ u - cut.constant for cut in cuts) < least_depth:
+        cuts = master.objective.cuts_at(master.sites, x - master.start, self.effort % 2)
+        if sum(master.depths(cuts, x).values()) < least_depth:
             return False
         master.add(cuts)
         self._search.lp_cuts += len(cuts)
