@@ -42,10 +42,11 @@ def read_delimited(text: str) -> Contents:
         check_site_count(sum(1 for _ in islice(_rows(text, delimiter, []), MAX_SITES + HEAD + 1)) - HEAD)
     swallowed: list[int] = []
     guarded: list[str] = []
+    has_guards = GUARDED.search(text) is not None
 
     def rows() -> Iterator[list[str]]:
         found = _rows(text, delimiter, swallowed)
-        return _unguarded(found, guarded) if GUARDED.search(text) else found
+        return _unguarded(found, guarded) if has_guards else found
 
     contents = read_grid(rows, _FORMATS.get(delimiter, "Text"), "." if delimiter == "," else None)
     notices = list(contents.notices)
