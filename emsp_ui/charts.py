@@ -66,7 +66,7 @@ def _values_spec(several: bool) -> dict[str, Any]:
         "color": {"field": "run", "legend": legend | {"columns": 2, "labelLimit": 320}} if several else colour,
         "strokeDash": {"field": "line", "scale": {"domain": _LINES, "range": [[1, 0], [5, 3]]}, "legend": None},
     }
-    return _steps_spec(encoding, None) | {"transform": [{"fold": _LINES, "as": ["line", "value"]}]}
+    return _steps_spec(encoding, None, several) | {"transform": [{"fold": _LINES, "as": ["line", "value"]}]}
 
 
 def _gap_spec(several: bool) -> dict[str, Any]:
@@ -76,14 +76,14 @@ def _gap_spec(several: bool) -> dict[str, Any]:
         "y": {"field": "gap", "type": "quantitative", "scale": scale, "axis": axis},
         "color": {"field": "run", "legend": None} if several else {"value": "#8b93a1"},
     }
-    return _steps_spec(encoding, "Seconds")
+    return _steps_spec(encoding, "Seconds", several)
 
 
 def _axis(title: str, number_format: str) -> dict[str, Any]:
     return {"title": title, "format": number_format, "tickCount": 4, "minExtent": 58, "titlePadding": 4}
 
 
-def _steps_spec(encoding: dict[str, Any], time_title: str | None) -> dict[str, Any]:
+def _steps_spec(encoding: dict[str, Any], time_title: str | None, several: bool) -> dict[str, Any]:
     time_axis = {"title": time_title, "tickCount": 3, "titlePadding": 4, "format": "~g"}
     x = {"field": "seconds", "type": "quantitative", "axis": time_axis, "scale": {"nice": False}}
     tooltip = [
@@ -92,7 +92,7 @@ def _steps_spec(encoding: dict[str, Any], time_title: str | None) -> dict[str, A
         {"field": "gap", "type": "quantitative", "title": "Gap at most", "format": ".2~p"},
     ]
     line = {"type": "line", "interpolate": "step-after", "strokeWidth": 2}
-    colour, several = encoding["color"], encoding["color"].get("field") == "run"
+    colour = encoding["color"]
     dot = {"type": "point", "filled": True, "size": 110 if several else 45, "opacity": 1}
     end = {"mark": dot, "transform": [{"filter": "datum.last"}]}
     looks = {"color": colour, "shape": colour} if several else {"color": colour}  # runs differ by more than colour
