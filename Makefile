@@ -1,9 +1,8 @@
 # Each target makes the environment that it needs in .venv.
 PYTHON ?= python3
 BIN := .venv/bin
-SHARED ?= ../shared
 
-.PHONY: run test lint soak wheel-check benchmark browser
+.PHONY: run test quick lint soak wheel-check benchmark browser
 
 run: .venv/.run
 	$(BIN)/emsp app $(ARGS)
@@ -11,9 +10,13 @@ run: .venv/.run
 test: .venv/.dev browser
 	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
 
+quick: .venv/.dev
+	$(BIN)/pytest -n 2 --dist loadfile --quick $(ARGS)
+
 lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/mypy
 
 soak: .venv/.dev

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from emsp_ui import frame
+from emsp_ui.common import frame
 
 PAGES = [
     st.Page("pages/explore.py", title="Explore", icon=":material/explore:", default=True),

@@ -14,7 +14,7 @@ from typing import Any
 import pandas as pd
 
 from emsp_core import Problem, load_problem, solve
-from emsp_core.batch import run_tasks
+from emsp_core.workers.batch import run_tasks
 
 AGREEMENT = 2e-6
 

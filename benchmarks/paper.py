@@ -15,11 +15,11 @@ from typing import Any
 
 from benchmarks import paper_plan, paper_report
 from benchmarks.paper_plan import SETS, SETUPS, SIZES, Task
-from emsp_core import EmspError, InputError, SolverError, engine
+from emsp_core import EmspError, InputError, SolverError, algorithms
 from emsp_core.algorithms import ALGORITHMS
-from emsp_core.batch import run_tasks
-from emsp_core.clock import Clock
+from emsp_core.common.clock import Clock
 from emsp_core.solvers import SOLVERS, installed_solvers, make_solver
+from emsp_core.workers.batch import run_tasks
 
 Record = dict[str, Any]
 _FIELDS = ("status", "objective", "bound", "seconds", "iterations", "integer_cuts", "lp_cuts")
@@ -29,10 +29,10 @@ def run_task(_: None, task: Task, stop: Callable[[], bool]) -> Record:
     instance, setup = task.instance, task.setup
     record: Record = {"key": task.key, "set": instance.test_set, "group": instance.group, "instance": instance.name}
     record |= {"setup": str(setup), "solver": task.solver, "time_limit": task.time_limit}
-    problem, method = instance.problem(), engine.Method(setup.algorithm, task.solver, setup.lp_tangents)
+    problem, method = instance.problem(), algorithms.Method(setup.algorithm, task.solver, setup.lp_tangents)
     make_solver(task.solver)  # importing a solver is no part of a run's time
     try:
-        result = engine.run(problem, method, Clock(task.time_limit, stop))
+        result = algorithms.run(problem, method, Clock(task.time_limit, stop))
     except (SolverError, InputError) as error:
         return record | dict.fromkeys(_FIELDS) | {"status": "error", "error": str(error)}
     return record | {name: getattr(result, name) for name in _FIELDS} | {"error": None}

@@ -8,7 +8,7 @@ from itertools import product
 from pathlib import Path
 
 from emsp_core import Problem, Sites, load_sites
-from emsp_core.generate import random_sites
+from emsp_core.readers.generate import random_sites
 
 SETS = ("CDP", "RCDP", "GDP", "RGDP", "postcodes")
 _RANDOM_SIZES = (1000, 1500, 2000, 2500, 3000)

@@ -5,7 +5,7 @@ import pandas as pd
 from scipy.spatial.distance import pdist, squareform
 
 from emsp_core import Problem, load_sites
-from emsp_core.generate import random_sites
+from emsp_core.readers.generate import random_sites
 
 
 def clustered(n: int, separation: float = 0.0, sphere: bool = False) -> Problem:

@@ -1,1 +1,1 @@
-"""What the app's pages share: session state, background jobs, controls, the map and the charts."""
+"""The app: a folder for each page, and `session`, `map` and `common` for what the pages share."""

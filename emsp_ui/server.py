@@ -3,7 +3,7 @@
 from streamlit.runtime.pages_manager import PagesManager
 from streamlit.web import cli
 
-from emsp_ui.pool import shared_pool
+from emsp_ui.session.pool import shared_pool
 
 if __name__ == "__main__":
     shared_pool()

@@ -3,8 +3,9 @@
 import streamlit as st
 
 from emsp_core import InputError
-from emsp_ui import compare_page, state
-from emsp_ui.text import escape
+from emsp_ui.common.text import escape
+from emsp_ui.compare import page
+from emsp_ui.session import state
 
 st.header("Compare algorithms", anchor=False)
 try:
@@ -15,7 +16,7 @@ except InputError as error:
     st.stop()
 
 with st.container(horizontal=True, vertical_alignment="center"):
-    st.markdown(compare_page.describe(problem), width="stretch")
+    st.markdown(page.describe(problem), width="stretch")
     st.page_link("pages/explore.py", label="Change in Explore", icon=":material/tune:")
-compare_page.controls(problem)
-compare_page.results(problem)
+page.controls(problem)
+page.results(problem)

@@ -2,10 +2,10 @@
 
 import streamlit as st
 
-from emsp_ui import data_controls, data_draft, data_view
+from emsp_ui.data import controls, draft, preview
 
-page = data_draft.current()
+page = draft.current()
 page.follow_session()
 with st.sidebar:
-    data_controls.source(page)
-data_view.draw(page)
+    controls.source(page)
+preview.draw(page)

@@ -4,9 +4,9 @@ import math
 
 import streamlit as st
 
-from emsp_core import wording
-from emsp_ui import how_example as example
-from emsp_ui import how_pictures as pictures
+from emsp_core.common import words
+from emsp_core.exports import wording
+from emsp_ui.how_it_works import example, pictures
 
 
 def side_by_side(*panels: tuple[str, str]) -> None:
@@ -62,7 +62,7 @@ with st.container(horizontal_alignment="center"), st.container(width=880):
     step = rounds[shown - 1]
     assert step.selected and step.lower and step.upper
     gap = step.upper / step.lower - 1
-    verdict = "Proved best" if gap <= wording.PROOF_GAP else f"The best is at most {wording.percent(gap)} better"
+    verdict = "Proved best" if gap <= wording.PROOF_GAP else f"The best is at most {words.percent(gap)} better"
     side_by_side(
         (pictures.selection(towns, step.selected), f"Best found by round {shown}: {step.lower:,.0f} km"),
         (pictures.closing_in(rounds, shown), f"Ceiling: {step.upper:,.0f} km. {verdict}"),

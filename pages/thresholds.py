@@ -3,8 +3,9 @@
 import streamlit as st
 
 from emsp_core import InputError
-from emsp_ui import state, thresholds_controls, thresholds_page
-from emsp_ui.text import escape
+from emsp_ui.common.text import escape
+from emsp_ui.session import state
+from emsp_ui.thresholds import controls, page
 
 try:
     problem = state.current().problem()
@@ -13,5 +14,5 @@ except InputError as error:
     st.page_link("pages/explore.py", label="Mend the rules in Explore", icon=":material/tune:")
     st.stop()
 
-thresholds_controls.draw(problem)
-thresholds_page.draw(problem)
+controls.draw(problem)
+page.draw(problem)

@@ -15,7 +15,7 @@ import psutil
 ROOT = Path(__file__).resolve().parent.parent
 _OPEN_APP = """
 from streamlit.testing.v1 import AppTest
-from emsp_core.paths import APP
+from emsp_core.common.paths import APP
 assert "site-packages" in str(APP), APP
 app = AppTest.from_file(APP, default_timeout=120).run()
 assert not app.exception, app.exception

@@ -6,7 +6,7 @@ import traceback
 from collections import Counter
 from contextlib import nullcontext
 
-from tests.auto.support import cramped, solve
+from tests.core.algorithms.auto.support import cramped, solve
 from tests.enumeration import assert_matches_enumeration, random_problem
 
 WAYS = [

@@ -8,7 +8,7 @@ import subprocess
 import sys
 from importlib.resources import files
 
-from emsp_core import paths
+from emsp_core.common import paths
 from emsp_core.errors import InputError
 
 SETTINGS = {

@@ -8,14 +8,15 @@ from enum import IntEnum
 from typing import Any
 
 import emsp_core
-from emsp_core import exports, wording
+from emsp_core import exports
 from emsp_core.cli import terminal, text
 from emsp_core.cli.options import SWEEPS
 from emsp_core.cli.request import Request, prepare, require_a_limit
-from emsp_core.datasets import DATASETS
 from emsp_core.errors import InputError
+from emsp_core.exports import wording
 from emsp_core.exports.sweeps import swept_value
-from emsp_core.result import Result
+from emsp_core.readers.datasets import DATASETS
+from emsp_core.search import Result
 
 
 class Exit(IntEnum):

@@ -11,9 +11,9 @@ from emsp_core import exports
 from emsp_core.cli import terminal
 from emsp_core.cli.options import READER_OPTIONS, SOLVE_OPTIONS
 from emsp_core.errors import InputError
-from emsp_core.loading import is_scenario_source, open_source
-from emsp_core.problem import Problem
+from emsp_core.rules import Problem
 from emsp_core.scenario import Scenario
+from emsp_core.scenario.loading import is_scenario_source, open_source
 from emsp_core.scenario.stored_rules import RULES
 from emsp_core.solvers import installed_solvers
 

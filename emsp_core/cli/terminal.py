@@ -11,8 +11,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout, suppress
 from types import FrameType
 
-from emsp_core import wording
-from emsp_core.result import Step
+from emsp_core.common import words
+from emsp_core.search import Step
 
 _CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
@@ -88,9 +88,9 @@ class ProgressLine:
 
     def show(self, step: Step) -> None:
         if step.lower is not None:
-            self.text = f"Best {wording.number(step.lower, 6)}"
+            self.text = f"Best {words.number(step.lower, 6)}"
             if step.lower and step.upper is not None:
-                self.text += f", gap {wording.percent(step.upper / step.lower - 1)}"
+                self.text += f", gap {words.percent(step.upper / step.lower - 1)}"
 
     def _tick(self) -> None:
         while not self._done.wait(0.1):

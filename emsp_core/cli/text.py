@@ -5,10 +5,12 @@ import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from emsp_core import wording
-from emsp_core.datasets import DATASETS
+from emsp_core.common import words
+from emsp_core.exports import wording
 from emsp_core.exports.sweeps import sweep_rows, swept_label
-from emsp_core.result import Fix, Result
+from emsp_core.readers.datasets import DATASETS
+from emsp_core.search import Fix, Result
+from emsp_core.sites import site_list
 
 MOST_ROWS = 100
 _CELL = 40
@@ -32,7 +34,7 @@ def describe_why_not(best: Result, site: str, other: Result) -> str:
         answer = f"The best selection with it: {wording.difference(best, other)}"
     else:
         answer = f"With it: {wording.verdict(other).lower()}. {other.explanation or ''}".strip()
-    return _listed(f"Why not {wording.site_list(best.problem.sites, [site])}?", [answer])
+    return _listed(f"Why not {site_list(best.problem.sites, [site])}?", [answer])
 
 
 def describe_sweep(results: Sequence[Result], rule: str) -> str:
@@ -40,7 +42,7 @@ def describe_sweep(results: Sequence[Result], rule: str) -> str:
     if len(solved := [result for result in results if result.selected]) > 1:
         shared = set(solved[0].selected).intersection(*(result.selected for result in solved))
         always = [site for site in solved[0].selected if site in shared]
-        listed = wording.site_list(solved[0].problem.sites, always) or "no site"
+        listed = site_list(solved[0].problem.sites, always) or "no site"
         blocks.append(f"In all {len(solved)} selections: {listed}")
     for result in results:
         label = f"{rule} {swept_label(result, rule)}"
@@ -54,7 +56,7 @@ def describe_datasets() -> str:
     for name, about in DATASETS.items():
         details = f"{about.description} Illustrative columns: {', '.join(about.illustrative)}. Source: {about.credit}."
         wrapped = textwrap.fill(details, 100, initial_indent="  ", subsequent_indent="  ")
-        blocks.append(f"{name}  {about.title}, {wording.counted(about.size)}\n{wrapped}")
+        blocks.append(f"{name}  {about.title}, {words.counted(about.size)}\n{wrapped}")
     return "\n\n".join(blocks)
 
 
@@ -77,7 +79,7 @@ def _sites(result: Result) -> str:
             [f"{value:.4f}" if sites.geographic else f"{value:.8g}" for value in axis] for axis in sites.coordinates.T
         )
         columns += [["latitude", *y], ["longitude", *x]] if sites.geographic else [["x", *x], ["y", *y]]
-    columns += [[name, *(wording.number(value, 8) for value in amounts)] for name, amounts in numbers]
+    columns += [[name, *(words.number(value, 8) for value in amounts)] for name, amounts in numbers]
     table = _columns(list(zip(*columns, strict=True)), right=range(len(labels), len(columns)))
     more = len(result.selected) - len(sites)
     return table + (f"\n  and {more:,} more: --out or --json gives them all" if more else "")

@@ -9,13 +9,13 @@ from typing import Any
 
 import pandas as pd
 
-from emsp_core import scenario, wording
+from emsp_core import scenario
 from emsp_core.errors import InputError
-from emsp_core.exports import geodata, sweeps, tables
+from emsp_core.exports import geodata, sweeps, tables, wording
 from emsp_core.exports.tables import site_table
-from emsp_core.problem import Problem
-from emsp_core.result import Result
+from emsp_core.rules import Problem
 from emsp_core.scenario import Scenario
+from emsp_core.search import Result
 from emsp_core.sites import Sites
 
 __all__ = ["FORMATS", "check_destination", "formats_for", "render", "render_sweep", "save", "site_table", "write"]

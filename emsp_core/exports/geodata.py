@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from emsp_core.site_columns import distinct_names
+from emsp_core.sites.tabulate import distinct_names
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame

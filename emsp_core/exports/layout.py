@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from emsp_core.arrays import Floats
+from emsp_core.common.arrays import Floats
 from emsp_core.sites import Sites
 
 _LANDMARKS = 500

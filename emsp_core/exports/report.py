@@ -8,11 +8,11 @@ from typing import Any
 import jinja2
 import pandas as pd
 
-from emsp_core import wording
-from emsp_core.datasets import BASEMAP_CREDIT, DATASETS
-from emsp_core.exports import report_charts, report_map, sweeps
+from emsp_core.common import words
+from emsp_core.exports import report_charts, report_map, sweeps, wording
 from emsp_core.exports.tables import site_table
-from emsp_core.result import Result
+from emsp_core.readers.datasets import BASEMAP_CREDIT, DATASETS
+from emsp_core.search import Result
 
 MOST_ROWS, MOST_COLUMNS, MOST_CHARACTERS = 2_000, 9, 80
 
@@ -106,5 +106,5 @@ def _sites(result: Result) -> Table:
 def _cell(value: Any) -> str:
     if pd.api.types.is_scalar(value) and pd.isna(value):
         return ""
-    text = wording.number(value, 7).replace(",", "") if isinstance(value, float) else str(value)
+    text = words.number(value, 7).replace(",", "") if isinstance(value, float) else str(value)
     return text if len(text) <= MOST_CHARACTERS else text[: MOST_CHARACTERS - 1] + "…"

@@ -4,9 +4,10 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from emsp_core import wording
+from emsp_core.common import words
+from emsp_core.exports import wording
 from emsp_core.exports.sweeps import swept_value
-from emsp_core.result import Result
+from emsp_core.search import Result
 
 LEFT, RIGHT, TOP, BOTTOM = 86, 880, 26, 216
 
@@ -34,7 +35,7 @@ class Axis:
         power = 10.0 ** math.floor(math.log10(span / 6))
         step = next(power * factor for factor in (1, 2, 5, 10, 20) if span / (power * factor) <= 6)
         values = [step * index for index in range(math.ceil(self.low / step), math.floor(self.high / step) + 1)]
-        return [(self.place(value), wording.number(value, 10)) for value in values]
+        return [(self.place(value), words.number(value, 10)) for value in values]
 
 
 @dataclass(frozen=True)

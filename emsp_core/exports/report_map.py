@@ -7,12 +7,13 @@ from functools import cache
 import numpy as np
 import shapely
 
-from emsp_core import wording
-from emsp_core.arrays import Floats
-from emsp_core.datasets import BASEMAP
+from emsp_core.common import words
+from emsp_core.common.arrays import Floats
 from emsp_core.exports.layout import plane_caption, plane_positions
-from emsp_core.result import Result
-from emsp_core.spaces import EARTH_RADIUS_KM
+from emsp_core.readers.datasets import BASEMAP
+from emsp_core.search import Result
+from emsp_core.sites import site_list
+from emsp_core.sites.spaces import EARTH_RADIUS_KM
 
 WIDTH = 900
 MOST_CANDIDATES = 8_000
@@ -173,7 +174,7 @@ def _markers(result: Result, page: Floats) -> list[Marker]:
                 label = (round(spot[0], 1), round(spot[1], 1))
                 taken.append((*spot, half, 5))
                 break
-        title = wording.site_list(result.problem.sites, [site])
+        title = site_list(result.problem.sites, [site])
         markers.append(Marker(round(x, 1), round(y, 1), title, label, site in result.problem.include))
     return markers
 
@@ -182,5 +183,5 @@ def _scale_bar(frame: Frame) -> tuple[float, str]:
     pixels = frame.pixels / (_KM_PER_DEGREE if frame.geographic else 1)
     power = 10.0 ** math.floor(math.log10(140 / pixels))
     length = max(step * power for step in (1, 2, 5) if step == 1 or step * power * pixels <= 140)
-    label = f"about {wording.distance(length, 'km')}" if frame.geographic else wording.distance(length, "units")
+    label = f"about {words.distance(length, 'km')}" if frame.geographic else words.distance(length, "units")
     return round(length * pixels, 1), label

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from emsp_core import wording
+from emsp_core.common import words
+from emsp_core.exports import wording
 from emsp_core.exports.tables import site_table
-from emsp_core.result import Result
-from emsp_core.site_columns import distinct_names
+from emsp_core.search import Result
+from emsp_core.sites.tabulate import distinct_names
 
 
 def swept_rule(results: Sequence[Result]) -> str:
@@ -25,7 +26,7 @@ def swept_label(result: Result, rule: str) -> str:
     value = swept_value(result, rule)
     if value is None:
         return "max" if rule == "separation" else "any"
-    return wording.number(value, 6) + (f" {result.unit}" if rule == "separation" else "")
+    return words.number(value, 6) + (f" {result.unit}" if rule == "separation" else "")
 
 
 def sweep_rows(results: Sequence[Result], rule: str) -> list[list[str]]:
@@ -33,8 +34,8 @@ def sweep_rows(results: Sequence[Result], rule: str) -> list[list[str]]:
     best = max((result.objective or 0.0 for result in results), default=0.0)
     rows = [[rule.capitalize(), "Sites", "Sum of distances", "Below the highest", "Closest pair", "Result"]]
     for result in results:
-        loss = "–" if result.objective is None or not best else wording.percent(1 - result.objective / best)
-        spread, closest = (wording.distance(value, result.unit) for value in (result.objective, result.closest_pair))
+        loss = "–" if result.objective is None or not best else words.percent(1 - result.objective / best)
+        spread, closest = (words.distance(value, result.unit) for value in (result.objective, result.closest_pair))
         count = f"{len(result.selected):,}" if result.selected else "–"
         rows.append([swept_label(result, rule), count, spread, loss, closest, wording.verdict(result)])
     return rows

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from emsp_core.formula_guard import guard
-from emsp_core.result import Result
-from emsp_core.site_columns import tabulate
+from emsp_core.common.formula_guard import guard
+from emsp_core.search import Result
+from emsp_core.sites.tabulate import tabulate
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _EXCEL_DIGITS = 10**15

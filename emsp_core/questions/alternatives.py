@@ -6,13 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from emsp_core import engine
-from emsp_core.clock import Clock
-from emsp_core.constraints import Constraint
+from emsp_core import algorithms
+from emsp_core.common.arguments import whole_number
+from emsp_core.common.clock import Clock, part_of, start_clock
 from emsp_core.errors import InputError
 from emsp_core.questions import probing
-from emsp_core.questions.options import part_of, start_clock, vary, whole_number
-from emsp_core.result import Result
+from emsp_core.questions.options import vary
+from emsp_core.rules import Constraint
+from emsp_core.search import Result
 
 
 def next_best(
@@ -32,7 +33,7 @@ def next_best(
     An alternative's status and bound speak only of the selections that differ in this way.
     """
     n, differ = check_alternatives(n, differ)
-    method, clock = engine.Method(algorithm, solver, lp_tangents, gap), start_clock(time_limit, stop)
+    method, clock = algorithms.Method(algorithm, solver, lp_tangents, gap), start_clock(time_limit, stop)
     if not result.selected:
         raise InputError("There is no selection to find alternatives to. Solve the problem first.")
     return with_alternatives(result, n, differ, method, clock).alternatives or ()
@@ -42,7 +43,7 @@ def check_alternatives(n: int, differ: int) -> tuple[int, int]:
     return whole_number("number of alternatives", n, 0), whole_number("number of sites to differ by", differ, 1)
 
 
-def with_alternatives(result: Result, n: int, differ: int, method: engine.Method, clock: Clock) -> Result:
+def with_alternatives(result: Result, n: int, differ: int, method: algorithms.Method, clock: Clock) -> Result:
     """The result with its alternatives, and a warning that says why if there are fewer than `n`."""
     problem, found, rows, bound = result.problem, [result], list(result.problem.constraints), math.inf
     sites = f"{differ:,} site{'s' * (differ > 1)}"

@@ -5,9 +5,8 @@ from collections.abc import Callable, Collection, Sequence
 from itertools import groupby
 from typing import Any, NamedTuple
 
-from emsp_core import verify
-from emsp_core.problem import Problem
 from emsp_core.questions.options import vary
+from emsp_core.rules import Problem, verify
 
 
 class Rule(NamedTuple):

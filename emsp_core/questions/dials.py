@@ -7,14 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from emsp_core import verify
-from emsp_core.arrays import Floats, Indices
-from emsp_core.clock import Clock
-from emsp_core.problem import Problem
+from emsp_core.common.arrays import Floats, Indices
+from emsp_core.common.clock import Clock, part_of
 from emsp_core.questions import probing
-from emsp_core.questions.options import part_of, vary
-from emsp_core.result import Result
-from emsp_core.rules import allowed_and_required, reach
+from emsp_core.questions.options import vary
+from emsp_core.rules import Problem, allowed_and_required, broken_rule, reach, verify
+from emsp_core.search import Result
 
 _MOST_GREEDY = 1000  # each site taken costs a pass over the rest
 
@@ -108,7 +106,7 @@ def least_turn(problem: Problem, dial: Dial, first: Result, solver: str | None, 
     floor, step, greedy = fails, 0, _greedy(problem, dial)
     if greedy is not None and (guess := notches(greedy)) > fails:
         trial = vary(problem, **dial.changes(value(guess)))
-        if guess < works and verify.broken_rule(trial, greedy) is None:
+        if guess < works and broken_rule(trial, greedy) is None:
             works, selected = guess, tuple(problem.sites.ids[greedy])
     while works - floor > 1 and not clock.expired:
         # Now and then try the very next notch: if the best so far is the answer, that alone proves it.

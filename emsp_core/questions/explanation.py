@@ -4,15 +4,15 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from emsp_core import wording
-from emsp_core.clock import Clock
+from emsp_core.common import words
+from emsp_core.common.clock import Clock, part_of
 from emsp_core.errors import SolverError
-from emsp_core.problem import Problem
 from emsp_core.questions import probing
 from emsp_core.questions.clash import Rule, by_kind, fewest_needed, rules_of, without
 from emsp_core.questions.fixes import find_fixes
-from emsp_core.questions.options import part_of
-from emsp_core.result import Fix, Result
+from emsp_core.rules import Problem
+from emsp_core.search import Fix, Result
+from emsp_core.sites import site_list
 
 PATIENCE = 6.0
 """The most seconds spent on explaining. What is not settled by then is left unsaid."""
@@ -63,18 +63,18 @@ def _phrase(problem: Problem, kind: str, rules: list[Rule]) -> str:
     match kind:
         case "min_count" | "max_count":
             bound = "" if problem.count else "at least " if kind == "min_count" else "at most "
-            return f"a count of {bound}{wording.counted(problem.count or getattr(problem, kind))}"
+            return f"a count of {bound}{words.counted(problem.count or getattr(problem, kind))}"
         case "separation":
-            apart = f"a separation of {wording.number(float(problem.separation), 8)} {problem.space.unit}"
+            apart = f"a separation of {words.number(float(problem.separation), 8)} {problem.space.unit}"
             return apart + " by the neighbourhood rule" * (problem.separation_rule == "neighbourhood")
         case "budget":
-            return f"a budget of {wording.number(problem.limit('budget') or 0.0, 8)}"
+            return f"a budget of {words.number(problem.limit('budget') or 0.0, 8)}"
         case "max_capacity" | "min_capacity":
-            bound, amount = "most" if kind == "max_capacity" else "least", wording.number(problem.limit(kind) or 0.0, 8)
+            bound, amount = "most" if kind == "max_capacity" else "least", words.number(problem.limit(kind) or 0.0, 8)
             column = "" if problem.capacity == "capacity" else f" ({problem.capacity})"
             return f"a total capacity{column} of at {bound} {amount}"
         case "include" | "exclude":
-            return f"{kind[:-1]}ing {wording.site_list(problem.sites, which)}"
+            return f"{kind[:-1]}ing {site_list(problem.sites, which)}"
         case "constraints":
             return " and ".join(f"the constraint “{problem.constraints[int(place)].name}”" for place in which)
     return _quota_phrase(problem, kind, which)

@@ -5,16 +5,17 @@ from contextlib import suppress
 from decimal import ROUND_FLOOR, Context, Decimal
 from typing import Any, NamedTuple
 
-from emsp_core import wording
-from emsp_core.clock import Clock
+from emsp_core.common import words
+from emsp_core.common.clock import Clock, part_of
 from emsp_core.errors import InputError, SolverError
-from emsp_core.problem import TOLERANCE, Problem
 from emsp_core.questions import probing
 from emsp_core.questions.clash import Rule, by_kind, fewest_needed, rules_of, without
 from emsp_core.questions.dials import Dial, amount_dial, count_dial, least_turn, quota_dial
-from emsp_core.questions.options import part_of, vary
+from emsp_core.questions.options import vary
 from emsp_core.questions.widest import Widest, with_pairs
-from emsp_core.result import Fix, Result
+from emsp_core.rules import TOLERANCE, Problem
+from emsp_core.search import Fix, Result
+from emsp_core.sites import site_list
 
 _SINGLES = 3  # sites or groups of one kind that get a fix of their own
 
@@ -65,10 +66,10 @@ def _witness(problem: Problem, dropped: Sequence[Rule], solver: str | None, cloc
 def _turn(problem: Problem, dial: Dial, first: Result, solver: str | None, clock: Clock) -> _Step:
     value, proved = least_turn(problem, dial, first, solver, clock)
     verb, extreme, way = ("Raise", "smallest", "up") if dial.direction > 0 else ("Lower", "largest", "down")
-    text = f"{verb} the {dial.name} to {wording.number(value, 15)}"
+    text = f"{verb} the {dial.name} to {words.number(value, 15)}"
     remark = f", the {extreme} that works" + f" (rounded {way})" * dial.rounded if proved else ""
     if dial.name == "budget":
-        shortfall = wording.number(round(value - dial.now, dial.decimals + 6), 8)
+        shortfall = words.number(round(value - dial.now, dial.decimals + 6), 8)
         remark += f"; it is {shortfall} short" if proved else f", which is {shortfall} more"
     return _Step(text, dial.changes(value), remark)
 
@@ -80,7 +81,7 @@ def _narrow(problem: Problem, first: Result, solver: str | None, clock: Clock) -
     if widest.achieved == 0:
         return _Step("Drop the separation", {"separation": 0.0})
     value = float(Context(4, ROUND_FLOOR).create_decimal(Decimal(widest.achieved * (1 + TOLERANCE / 2))))
-    text = f"Lower the separation to {wording.distance(value, problem.space.unit)}"
+    text = f"Lower the separation to {words.distance(value, problem.space.unit)}"
     remark = ", the largest that works" + " (rounded down)" * (value < widest.achieved * (1 - TOLERANCE))
     return _Step(text, {"separation": value}, remark if widest.proved else "")
 
@@ -88,7 +89,7 @@ def _narrow(problem: Problem, first: Result, solver: str | None, clock: Clock) -
 def _unpin(problem: Problem, kind: str, sites: list[str]) -> _Step:
     verb = "Stop including" if kind == "include" else "Stop excluding"
     kept = [site for site in getattr(problem, kind) if site not in sites]
-    return _Step(f"{verb} {wording.site_list(problem.sites, sites)}", {kind: kept})
+    return _Step(f"{verb} {site_list(problem.sites, sites)}", {kind: kept})
 
 
 def _quota_fixes(

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from emsp_core.result import Result
+from emsp_core.search import Result
 
 
 class Change(NamedTuple):

@@ -12,16 +12,15 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from emsp_core.arrays import Indices
-from emsp_core.clock import Clock
-from emsp_core.problem import Problem
+from emsp_core.common.arrays import Indices
+from emsp_core.common.clock import Clock
 from emsp_core.questions.scatter import covering_radius, farthest_first, sample, width
-from emsp_core.rules import allowed_and_required, reach
-from emsp_core.separation import bitsets, conflicts, cover, membership
+from emsp_core.rules import Problem, allowed_and_required, reach
+from emsp_core.sites.cliques import bitsets, conflicts, cover, membership
+from emsp_core.sites.spaces import Euclidean, Space
 from emsp_core.solvers import make_solver
-from emsp_core.solvers.base import Request
 from emsp_core.solvers.program import Program, Rows
-from emsp_core.spaces import Euclidean, Space
+from emsp_core.solvers.solver import Request
 
 MOST_SITES = 6000
 """Beyond this, the close pairs are too many to hold, and an even net of `NET` sites stands in for all."""

@@ -1,4 +1,4 @@
-"""`engine.run` and `engine.find_any`, with a look at the packing first where a separation is tight."""
+"""`algorithms.run` and `algorithms.find_any`, with a look at the packing first where a separation is tight."""
 
 import math
 from collections.abc import Callable, Iterable, Sequence
@@ -7,18 +7,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from emsp_core import engine, verify
-from emsp_core.clock import Clock, Stopped
-from emsp_core.problem import Problem
-from emsp_core.questions.options import part_of
+from emsp_core import algorithms
+from emsp_core.common.clock import Clock, Stopped, part_of
 from emsp_core.questions.packing import MOST_SITES, pack
 from emsp_core.questions.scatter import farthest_first, quick_ceiling, sample, width
-from emsp_core.result import Result, Step
-from emsp_core.rules import allowed_and_required, full_program, reach, side_rows
-from emsp_core.search import Search
+from emsp_core.rules import Problem, allowed_and_required, broken_rule, full_program, reach, side_rows
+from emsp_core.search import Result, Search, Step, Trail
 from emsp_core.solvers import make_solver
 from emsp_core.solvers.program import Outcome
-from emsp_core.trail import Trail
 
 Starts = Sequence[Iterable[str]]
 
@@ -30,7 +26,7 @@ _MOST_COUNT = 1000  # farthest-first takes a pass over the sites for each one ch
 
 def best(
     problem: Problem,
-    method: engine.Method,
+    method: algorithms.Method,
     clock: Clock,
     starts: Starts = (),
     known_bound: float = math.inf,
@@ -41,7 +37,7 @@ def best(
     if method.algorithm == "auto" and known_bound > -math.inf:
         impossible, starts = _screen(problem, method.solver, part_of(clock, 0.5, _LOOK), starts, any_will_do=False)
         known_bound = -math.inf if impossible else known_bound
-    return engine.run(
+    return algorithms.run(
         problem, method, clock, on_progress=on_progress, starts=starts, known_bound=known_bound, trail=trail
     )
 
@@ -54,7 +50,7 @@ def find(problem: Problem, solver: str | None, clock: Clock, starts: Starts = ()
     impossible, starts = _screen(problem, solver, clock if whole else part_of(clock, 0.5, _LOOK), starts)
     if impossible:
         return Result(problem, "infeasible", "auto", make_solver(solver).name, clock.elapsed)
-    return engine.find_any(problem, solver, clock, starts)
+    return algorithms.find_any(problem, solver, clock, starts)
 
 
 def _in_one_program(problem: Problem, solver: str | None, clock: Clock, starts: Starts) -> Result | None:
@@ -78,7 +74,7 @@ def _screen(
     space, ids, count = problem.space, problem.sites.ids, problem.count_range[0]
     if reach(problem) == 0 or not 2 <= count <= _MOST_COUNT:
         return False, starts
-    if any(verify.broken_rule(problem, problem.sites.find(start)) is None for start in starts):
+    if any(broken_rule(problem, problem.sites.find(start)) is None for start in starts):
         return False, starts
     allowed, required = allowed_and_required(problem)
     if allowed.sum() < count:

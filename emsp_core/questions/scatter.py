@@ -7,11 +7,10 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 from scipy.spatial import KDTree
 
-from emsp_core.arrays import Floats, Indices, Mask
-from emsp_core.clock import Clock
-from emsp_core.problem import Problem
-from emsp_core.rules import allowed_and_required, side_rows
-from emsp_core.spaces import Euclidean, Space, blocks
+from emsp_core.common.arrays import Floats, Indices, Mask
+from emsp_core.common.clock import Clock
+from emsp_core.rules import Problem, allowed_and_required, side_rows
+from emsp_core.sites.spaces import Euclidean, Space, blocks
 
 SAMPLE = 20_000
 _NONE = np.zeros(0, int)

@@ -6,19 +6,19 @@ from contextlib import closing, suppress
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
-from emsp_core import engine
-from emsp_core.batch import Stop, run_tasks
+from emsp_core import algorithms
+from emsp_core.common.clock import start_clock
+from emsp_core.common.words import number
 from emsp_core.errors import InputError, SolverError
-from emsp_core.problem import Problem
 from emsp_core.questions.alternatives import check_alternatives
 from emsp_core.questions.clash import rules_of
 from emsp_core.questions.explanation import describe, explained, offer
-from emsp_core.questions.options import check_problem, start_clock, vary
-from emsp_core.result import Fix, Result
+from emsp_core.questions.options import check_problem, vary
+from emsp_core.questions.solve import Question
+from emsp_core.rules import Problem
+from emsp_core.search import Fix, Result, Trail
 from emsp_core.solvers import make_solver
-from emsp_core.solving import Question
-from emsp_core.trail import Trail
-from emsp_core.wording import number
+from emsp_core.workers.batch import Stop, run_tasks
 
 
 def sweep(
@@ -46,7 +46,9 @@ def sweep(
     `workers` local processes, or the Dask cluster at the address `scheduler`, solve several points at a time.
     """
     check_problem(problem)
-    question = Question(engine.Method(algorithm, solver, lp_tangents, gap), *check_alternatives(alternatives, differ))
+    question = Question(
+        algorithms.Method(algorithm, solver, lp_tangents, gap), *check_alternatives(alternatives, differ)
+    )
     start_clock(time_limit, stop)
     plan = _Plan(problem, *_swept(separation=separations, count=counts, budget=budgets))
     solver_name = make_solver(solver).name

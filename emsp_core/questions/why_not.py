@@ -3,13 +3,14 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from emsp_core import engine
+from emsp_core import algorithms
+from emsp_core.common.clock import start_clock
 from emsp_core.errors import InputError
 from emsp_core.questions import probing
 from emsp_core.questions.explanation import explained
-from emsp_core.questions.options import start_clock, vary
+from emsp_core.questions.options import vary
 from emsp_core.questions.overlap import change
-from emsp_core.result import Result
+from emsp_core.search import Result
 from emsp_core.solvers import make_solver
 
 
@@ -36,7 +37,7 @@ def why_not(
     stop: Callable[[], bool] | None = None,
 ) -> WhyNot:
     """Compares `result` with the best selection that includes this site. An exclusion of the site is lifted."""
-    method, clock = engine.Method(algorithm, solver, lp_tangents, gap), start_clock(time_limit, stop)
+    method, clock = algorithms.Method(algorithm, solver, lp_tangents, gap), start_clock(time_limit, stop)
     if not isinstance(result, Result) or result.objective is None:
         raise InputError("There is no selection to compare with. Pass the result of a solve that found one.")
     problem, site = result.problem, str(site_id)

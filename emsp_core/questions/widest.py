@@ -1,24 +1,18 @@
-"""How far apart could they be at most? The largest separation, then the best spread at it."""
+"""How far apart could they be at most? The search for the largest separation."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 
-from emsp_core import algorithms, engine, verify
-from emsp_core.arrays import Indices
-from emsp_core.clock import Clock, Stopped
-from emsp_core.errors import InputError
-from emsp_core.problem import TOLERANCE, Problem
+from emsp_core.common.arrays import Indices
+from emsp_core.common.clock import Clock, Stopped, part_of
 from emsp_core.questions import probing
-from emsp_core.questions.options import part_of, vary
+from emsp_core.questions.options import vary
 from emsp_core.questions.scatter import farthest_first, quick_ceiling, sample, wander, width
-from emsp_core.result import Result, Step
-from emsp_core.rules import allowed_and_required
-from emsp_core.search import Search
-from emsp_core.solvers import make_solver
+from emsp_core.rules import TOLERANCE, Problem, allowed_and_required, broken_rule
+from emsp_core.search import Result
 
 _FIRST_PATIENCE = 1.0  # seconds for one probe; it grows with each round that leaves the question open
 _NARROW = 0.01  # a range of separations this narrow is not worth halving
@@ -76,7 +70,7 @@ class Widest:
                 self._round(clock, patience, persist)
 
     def offer(self, chosen: Indices, variables: Mapping[str, float]) -> None:
-        if verify.broken_rule(self.problem, chosen, variables) is not None:
+        if broken_rule(self.problem, chosen, variables) is not None:
             return
         if (achieved := width(self.problem, chosen)) > self.achieved:
             self.chosen, self.variables, self.achieved = chosen, variables, achieved
@@ -127,39 +121,3 @@ class Widest:
 def with_pairs(problem: Problem) -> Problem:
     """The problem without its separation and without selections of one site, which keep any separation."""
     return vary(problem, separation=0.0, **({"min_count": 2} if problem.count_range[0] < 2 else {}))
-
-
-def solve_widest(
-    problem: Problem,
-    method: engine.Method,
-    clock: Clock,
-    starts: probing.Starts = (),
-    on_progress: Callable[[Step], None] | None = None,
-) -> Result:
-    """The best spread at the largest separation found. It is optimal only if both are proved."""
-    if problem.count_range[1] < 2:
-        raise InputError("A single site has no largest separation. Choose at least two, or give a number.")
-    pairs, loose = with_pairs(problem), vary(problem, separation=0.0)
-    algorithms.choose(method.algorithm, method.lp_tangents, make_solver(method.solver), loose)  # fail before the wait
-    first = probing.find(pairs, method.solver, clock, starts)
-    if first.status == "unknown":
-        return replace(first, problem=loose, algorithm=method.algorithm, bound=None, history=())
-    if first.status == "infeasible":
-        bound = 0.0 if problem.count_range[0] < 2 else -math.inf
-        result = probing.best(loose, method, clock, starts, bound, on_progress)
-        alone = ("The rules allow only a single site, so there is no largest separation.",)
-        return replace(result, warnings=result.warnings + alone) if result.selected else result
-
-    widest = Widest(pairs, method.solver, first)
-    widest.run(part_of(clock, 0.7))
-    spaced = vary(problem, separation=widest.achieved)
-    result = probing.best(spaced, method, clock, [problem.sites.ids[widest.chosen]], on_progress=on_progress)
-    if not result.selected:  # a start cannot carry the values of the problem's own variables
-        search = Search(spaced, make_solver(method.solver), clock, method.gap, on_progress)
-        search.offer(widest.chosen, np.array([widest.variables[variable.name] for variable in problem.variables]))
-        result = search.result(method.algorithm)
-    if widest.proved:
-        return replace(result, separation_ceiling=widest.achieved)
-    widest.offer(result.indices, result.variables)
-    spaced, ceiling = vary(problem, separation=widest.achieved), max(widest.ceiling, widest.achieved)
-    return replace(result, problem=spaced, status="feasible", separation_ceiling=ceiling)

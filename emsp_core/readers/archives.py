@@ -3,8 +3,8 @@
 import io
 import zipfile
 
+from emsp_core.common.caps import check_unpacked_size
 from emsp_core.errors import InputError
-from emsp_core.limits import check_unpacked_size
 
 
 def open_archive(data: bytes) -> zipfile.ZipFile:

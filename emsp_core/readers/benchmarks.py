@@ -5,9 +5,9 @@ import re
 import numpy as np
 import pandas as pd
 
-from emsp_core.arrays import Floats
+from emsp_core.common.arrays import Floats
+from emsp_core.common.caps import check_matrix_rows, check_site_count
 from emsp_core.errors import InputError
-from emsp_core.limits import check_matrix_rows, check_site_count
 from emsp_core.readers.contents import Contents, numbered
 from emsp_core.readers.matrices import checked_matrix
 

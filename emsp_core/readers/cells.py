@@ -5,8 +5,8 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
-from emsp_core.numerals import decimal_marks, read_numbers, readings
-from emsp_core.phrases import shown
+from emsp_core.common.numerals import decimal_marks, read_numbers, readings
+from emsp_core.common.words import shown
 from emsp_core.readers.columns import Position, sample
 from emsp_core.readers.contents import Contents, cell_text, column_text
 

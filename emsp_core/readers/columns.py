@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from emsp_core.numerals import readings
+from emsp_core.common.numerals import readings
 from emsp_core.readers.contents import cell_text
 from emsp_core.readers.degrees import parse_angle, parse_pair
 

@@ -7,9 +7,9 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from emsp_core.arrays import Floats
+from emsp_core.common.arrays import Floats
+from emsp_core.common.words import name_list, shown
 from emsp_core.errors import InputError
-from emsp_core.phrases import name_list, shown
 
 
 @dataclass(frozen=True, eq=False)

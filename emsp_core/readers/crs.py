@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from emsp_core.arrays import Floats
+from emsp_core.common.arrays import Floats
+from emsp_core.common.words import shown
 from emsp_core.errors import InputError
-from emsp_core.phrases import shown
 
 WGS84 = "EPSG:4326"
 

@@ -7,8 +7,8 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from emsp_core.arrays import Floats, Mask
-from emsp_core.numerals import LONGEST, is_number, plain_numbers, plain_text
+from emsp_core.common.arrays import Floats, Mask
+from emsp_core.common.numerals import LONGEST, is_number, plain_numbers, plain_text
 
 Axis = Literal["lat", "lon"]
 

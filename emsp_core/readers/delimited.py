@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain, islice
 
+from emsp_core.common.caps import MAX_MATRIX_ROWS, MAX_SITES, check_site_count, check_table_shape
+from emsp_core.common.formula_guard import GUARDED, unguard
+from emsp_core.common.words import shown
 from emsp_core.errors import InputError
-from emsp_core.formula_guard import GUARDED, unguard
-from emsp_core.limits import MAX_MATRIX_ROWS, MAX_SITES, check_site_count, check_table_shape
-from emsp_core.phrases import shown
 from emsp_core.readers.columns import looks_numeric
 from emsp_core.readers.contents import Contents
 from emsp_core.readers.grids import HEAD, named_header, read_grid

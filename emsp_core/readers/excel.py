@@ -9,8 +9,8 @@ from functools import partial
 from itertools import islice
 from typing import Any
 
+from emsp_core.common.caps import MAX_CELLS, check_site_count, check_table_shape, check_unpacked_size
 from emsp_core.errors import InputError
-from emsp_core.limits import MAX_CELLS, check_site_count, check_table_shape, check_unpacked_size
 from emsp_core.readers.columns import looks_like_data
 from emsp_core.readers.contents import Contents, choose
 from emsp_core.readers.grids import HEAD, named_header, read_grid

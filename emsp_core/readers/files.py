@@ -6,14 +6,14 @@ from difflib import get_close_matches
 from pathlib import Path, PureWindowsPath
 from typing import IO, Any
 
-from emsp_core.datasets import DATASETS
+from emsp_core.common.caps import MAX_UNPACKED_BYTES, MAX_UPLOAD_BYTES, check_unpacked_size, check_upload_size
+from emsp_core.common.words import name_list, shown
 from emsp_core.errors import InputError
-from emsp_core.limits import MAX_UNPACKED_BYTES, MAX_UPLOAD_BYTES, check_unpacked_size, check_upload_size
-from emsp_core.phrases import name_list, shown
 from emsp_core.readers import layers
 from emsp_core.readers.archives import members_ending, open_archive, read_member
 from emsp_core.readers.benchmarks import read_benchmark
 from emsp_core.readers.contents import Contents
+from emsp_core.readers.datasets import DATASETS
 from emsp_core.readers.delimited import read_delimited
 from emsp_core.readers.excel import read_xls, read_xlsx
 from emsp_core.readers.geojson import read_json

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from emsp_core.common.caps import check_matrix_rows, check_site_count
+from emsp_core.common.words import row_list
 from emsp_core.errors import InputError
-from emsp_core.limits import check_matrix_rows, check_site_count
-from emsp_core.phrases import row_list
 from emsp_core.readers.contents import Contents, cell_text, numbered
 from emsp_core.readers.crs import parse_crs, to_lon_lat
 from emsp_core.readers.grids import HEAD

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from emsp_core.common.caps import check_markup, check_site_count, check_table_shape
 from emsp_core.errors import InputError
-from emsp_core.limits import check_markup, check_site_count, check_table_shape
 from emsp_core.readers.contents import Contents, numbered
 from emsp_core.readers.crs import WGS84
 

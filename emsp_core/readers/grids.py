@@ -7,9 +7,9 @@ from itertools import islice
 
 import pandas as pd
 
+from emsp_core.common.caps import MAX_COLUMNS, check_table_shape
+from emsp_core.common.words import counted, shown
 from emsp_core.errors import InputError
-from emsp_core.limits import MAX_COLUMNS, check_table_shape
-from emsp_core.phrases import counted, shown
 from emsp_core.readers.columns import looks_like_data, named_positions
 from emsp_core.readers.contents import Contents, cell_text, numbered
 from emsp_core.readers.matrices import Row, Rows, find_matrix, read_matrix

@@ -9,8 +9,8 @@ from xml.etree import ElementTree
 
 import numpy as np
 
+from emsp_core.common.caps import check_markup, check_site_count
 from emsp_core.errors import InputError
-from emsp_core.limits import check_markup, check_site_count
 from emsp_core.readers.contents import Contents, choose
 from emsp_core.readers.crs import WGS84
 from emsp_core.readers.geojson import record_table

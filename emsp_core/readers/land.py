@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from emsp_core.arrays import Floats
-from emsp_core.datasets import BASEMAP
+from emsp_core.common.arrays import Floats
+from emsp_core.readers.datasets import BASEMAP
 
 _SAMPLE = 100
 

@@ -14,8 +14,8 @@ from contextlib import closing
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
+from emsp_core.common.caps import check_table_shape, check_unpacked_size
 from emsp_core.errors import InputError
-from emsp_core.limits import check_table_shape, check_unpacked_size
 from emsp_core.readers.archives import members_ending, read_member
 from emsp_core.readers.contents import Contents, choose, numbered
 from emsp_core.readers.text import decode

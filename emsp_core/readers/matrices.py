@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from emsp_core.arrays import Floats
+from emsp_core.common.arrays import Floats
+from emsp_core.common.caps import check_matrix_rows, check_table_shape
+from emsp_core.common.numerals import decimal_marks, read_numbers, readings
+from emsp_core.common.words import name_list, shown
 from emsp_core.errors import InputError
-from emsp_core.limits import check_matrix_rows, check_table_shape
-from emsp_core.numerals import decimal_marks, read_numbers, readings
-from emsp_core.phrases import name_list, shown
 from emsp_core.readers.contents import Contents, cell_text, numbered
-from emsp_core.spaces import blocks
+from emsp_core.sites.spaces import blocks
 
 Row = Sequence[Any]
 Rows = Callable[[], Iterator[Row]]

@@ -4,7 +4,7 @@ import io
 import json
 from typing import Any
 
-from emsp_core.limits import check_table_shape, check_unpacked_size
+from emsp_core.common.caps import check_table_shape, check_unpacked_size
 from emsp_core.readers.contents import Contents
 from emsp_core.readers.crs import WGS84
 from emsp_core.readers.frames import read_frame

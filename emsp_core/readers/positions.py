@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from emsp_core.arrays import Floats, Mask
+from emsp_core.common.arrays import Floats, Mask
+from emsp_core.common.numerals import read_numbers
+from emsp_core.common.words import counted, row_list, shown
 from emsp_core.errors import InputError
-from emsp_core.numerals import read_numbers
-from emsp_core.phrases import counted, row_list, shown
 from emsp_core.readers.columns import Position, says_lon_first, words
 from emsp_core.readers.contents import Contents, column_text
 from emsp_core.readers.crs import WGS84, in_degrees, parse_crs, to_lon_lat

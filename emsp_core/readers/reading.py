@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from emsp_core.common.numerals import read_numbers
+from emsp_core.common.words import counted, name_list, row_list, shown
 from emsp_core.errors import InputError
-from emsp_core.numerals import read_numbers
-from emsp_core.phrases import counted, name_list, row_list, shown
 from emsp_core.readers import columns
 from emsp_core.readers.cells import file_decimal_mark, typed
 from emsp_core.readers.columns import Position

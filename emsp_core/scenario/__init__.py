@@ -12,12 +12,12 @@ from typing import Any
 
 import numpy as np
 
+from emsp_core.common.caps import check_unpacked_size
+from emsp_core.common.json_field import Field
 from emsp_core.errors import InputError
-from emsp_core.limits import check_unpacked_size
-from emsp_core.problem import Problem
-from emsp_core.result import Result
+from emsp_core.rules import Problem
 from emsp_core.scenario import stored_results, stored_rules, stored_sites
-from emsp_core.scenario.fields import Field
+from emsp_core.search import Result
 
 FORMAT = 1
 _MARK = "emsp_scenario"

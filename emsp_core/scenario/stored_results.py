@@ -7,12 +7,11 @@ from typing import Any, get_args
 
 import numpy as np
 
-from emsp_core import verify
+from emsp_core.common.json_field import Field
 from emsp_core.errors import InputError
-from emsp_core.problem import Problem
-from emsp_core.result import Fix, Result, Status, Step
+from emsp_core.rules import Problem, verify
 from emsp_core.scenario import stored_rules
-from emsp_core.scenario.fields import Field
+from emsp_core.search import Fix, Result, Status, Step
 
 SWEPT = ("separation", "count", "min_count", "max_count", "budget")
 """The rules in which a sweep's results may differ from the scenario."""

@@ -5,10 +5,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import fields
 from typing import Any
 
-from emsp_core.constraints import Constraint, Variable
+from emsp_core.common.json_field import Field
 from emsp_core.errors import InputError
-from emsp_core.problem import Problem
-from emsp_core.scenario.fields import Field
+from emsp_core.rules import Constraint, Problem, Variable
 from emsp_core.sites import Sites
 
 RULES = tuple(item.name for item in fields(Problem) if item.name != "sites")

@@ -11,12 +11,12 @@ import numpy as np
 import pandas as pd
 from pandas.api import types
 
-from emsp_core.arrays import Floats
-from emsp_core.datasets import DATASETS, load_dataset
-from emsp_core.limits import check_matrix_rows, check_table_shape
-from emsp_core.scenario.fields import Field
-from emsp_core.site_columns import distinct_names
+from emsp_core.common.arrays import Floats
+from emsp_core.common.caps import check_matrix_rows, check_table_shape
+from emsp_core.common.json_field import Field
+from emsp_core.readers.datasets import DATASETS, load_dataset
 from emsp_core.sites import Sites
+from emsp_core.sites.tabulate import distinct_names
 
 _LARGEST = 1e100  # squares and sums of such numbers stay finite
 _BLANK = type(None)

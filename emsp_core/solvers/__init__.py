@@ -4,7 +4,7 @@ from importlib import import_module
 from importlib.util import find_spec
 
 from emsp_core.errors import InputError
-from emsp_core.solvers.base import Solver
+from emsp_core.solvers.solver import Solver
 
 _SOLVERS = {
     "highs": ("Highs", "highspy", "pip install highspy"),

@@ -10,11 +10,11 @@ from threading import Thread
 import numpy as np
 import pulp
 
-from emsp_core.arrays import Floats, Indices
-from emsp_core.clock import Clock, Stopped
-from emsp_core.solvers.base import Request, Solver
+from emsp_core.common.arrays import Floats, Indices
+from emsp_core.common.clock import Clock, Stopped
 from emsp_core.solvers.cbc_process import TICK, run_cbc
 from emsp_core.solvers.program import Outcome, Program, Solution
+from emsp_core.solvers.solver import Request, Solver
 
 _LEAST_STEP = 1e-9  # left alone, CBC ignores improvements below 1e-5
 _NUMBER = r"(-?\d+\.?\d*(?:e[-+]?\d+)?)"

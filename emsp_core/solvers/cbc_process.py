@@ -15,7 +15,7 @@ from typing import Any
 
 import pulp
 
-from emsp_core.clock import Clock
+from emsp_core.common.clock import Clock
 from emsp_core.errors import SolverError
 
 TICK = 0.02

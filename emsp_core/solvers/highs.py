@@ -6,10 +6,10 @@ from typing import Any
 import highspy
 import numpy as np
 
-from emsp_core.arrays import Indices
-from emsp_core.clock import Clock
-from emsp_core.solvers.base import Request, Solver
+from emsp_core.common.arrays import Indices
+from emsp_core.common.clock import Clock
 from emsp_core.solvers.program import Outcome, Program, Solution
+from emsp_core.solvers.solver import Request, Solver
 
 _Status, _Basis = highspy.HighsModelStatus, highspy.HighsBasisStatus
 _OUTCOMES = {

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from emsp_core.arrays import Floats, Indices, Mask
+from emsp_core.common.arrays import Floats, Indices, Mask
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,10 @@ import pyscipopt
 from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING, SCIP_RESULT, SCIP_STAGE
 from pyscipopt.scip import Term
 
-from emsp_core.arrays import Floats
-from emsp_core.clock import Clock, Stopped
-from emsp_core.solvers.base import Request, Solver
+from emsp_core.common.arrays import Floats
+from emsp_core.common.clock import Clock, Stopped
 from emsp_core.solvers.program import Outcome, Program, Rows, Solution
+from emsp_core.solvers.solver import Request, Solver
 
 _OUTCOMES = (
     dict.fromkeys(("optimal", "gaplimit"), Outcome.OPTIMAL)

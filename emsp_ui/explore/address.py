@@ -3,9 +3,9 @@
 import streamlit as st
 
 from emsp_core import InputError, Problem
-from emsp_ui import links, state
 from emsp_ui.explore import page
-from emsp_ui.settings import starting_rules
+from emsp_ui.session import links, state
+from emsp_ui.session.settings import starting_rules
 
 
 def synchronise() -> None:

@@ -2,12 +2,15 @@
 
 import streamlit as st
 
-from emsp_core import Result, wording
+from emsp_core import Result
+from emsp_core.common import words
 from emsp_core.questions.alternatives import next_best
-from emsp_ui import jobs, maps, state
+from emsp_core.sites import site_list
+from emsp_ui.common.text import escape
 from emsp_ui.explore import downloads, page
 from emsp_ui.explore.outcome import Outcome
-from emsp_ui.text import escape
+from emsp_ui.map import maps
+from emsp_ui.session import jobs, state
 
 _SLOT = "alternatives"
 
@@ -29,7 +32,7 @@ def draw(now: Outcome, size: tuple[int, int]) -> None:
 
     def frame() -> None:
         if not job.finished:
-            st.caption(jobs.waiting_text(job) or f"Searching for {wording.duration(job.seconds)}…")
+            st.caption(jobs.waiting_text(job) or f"Searching for {words.duration(job.seconds)}…")
             st.button("Stop", key="stop-alternatives", on_click=job.stop)
         elif job.error:
             st.error(escape(job.error))
@@ -58,9 +61,9 @@ def _compare(best: Result, found: list[Result], size: tuple[int, int]) -> None:
     added = [site for site in other.selected if site not in before]
     dropped = [site for site in best.selected if site not in after]
     with left:
-        for words, ids in (("New", added), ("Dropped", dropped)):
+        for title, ids in (("New", added), ("Dropped", dropped)):
             if ids:
-                st.caption(f"**{words}:** {escape(wording.site_list(sites, ids))}")
+                st.caption(f"**{title}:** {escape(site_list(sites, ids))}")
         downloads.button(other, ".csv", "Download this alternative")
     with right:
         marks = [
@@ -73,6 +76,6 @@ def _compare(best: Result, found: list[Result], size: tuple[int, int]) -> None:
 
 def _label(best: Result, other: Result, place: int) -> str:
     loss = 1 - (other.objective or 0) / best.objective if best.objective else 0.0
-    change = "as good" if loss == 0 else f"{wording.percent(abs(loss))} {'less' if loss > 0 else 'more'} spread"
-    new = wording.counted(len(set(other.selected) - set(best.selected)), "new site")
+    change = "as good" if loss == 0 else f"{words.percent(abs(loss))} {'less' if loss > 0 else 'more'} spread"
+    new = words.counted(len(set(other.selected) - set(best.selected)), "new site")
     return f"Alternative {place + 1}: {change}, {new}{'' if other.status == 'optimal' else ' (not proved)'}"

@@ -5,10 +5,13 @@ from dataclasses import replace
 
 import streamlit as st
 
-from emsp_core import Result, wording
-from emsp_ui import charts, jobs, maps, state
+from emsp_core import Result
+from emsp_core.exports import wording
+from emsp_ui.common import charts
 from emsp_ui.explore import headline, page, screen, site_card, widgets
 from emsp_ui.explore.outcome import Outcome
+from emsp_ui.map import maps
+from emsp_ui.session import jobs, state
 
 _PATIENCE = 1.3  # seconds; a solve this quick is drawn once, finished, which is sooner than drawing it on the way
 

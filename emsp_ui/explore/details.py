@@ -3,11 +3,13 @@
 import pandas as pd
 import streamlit as st
 
-from emsp_core import Result, exports, wording
+from emsp_core import Result, exports
+from emsp_core.common import words
+from emsp_core.exports import wording
+from emsp_ui.common.text import escape
 from emsp_ui.explore import alternatives, columns, downloads
 from emsp_ui.explore.outcome import Outcome
 from emsp_ui.explore.solver_controls import NAMES
-from emsp_ui.text import escape
 
 
 def draw(now: Outcome, size: tuple[int, int]) -> None:
@@ -42,9 +44,9 @@ def _rules_and_proof(result: Result) -> None:
     rules, proof = st.columns(2)
     rules.markdown("\n".join(f"- {escape(rule)}" for rule in wording.rules_in_words(result.problem)))
     figures = {
-        "Sum of distances": f"{wording.number(result.objective or 0, 10)} {result.unit}",
-        "Proved ceiling": "–" if result.bound is None else f"{wording.number(result.bound, 10)} {result.unit}",
-        "Gap": "–" if result.gap is None else wording.percent(result.gap),
+        "Sum of distances": f"{words.number(result.objective or 0, 10)} {result.unit}",
+        "Proved ceiling": "–" if result.bound is None else f"{words.number(result.bound, 10)} {result.unit}",
+        "Gap": "–" if result.gap is None else words.percent(result.gap),
         "Algorithm": NAMES.get(result.algorithm, result.algorithm),
         "Solver": NAMES.get(result.solver, result.solver),
         "Iterations": f"{result.iterations:,}",

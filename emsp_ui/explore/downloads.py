@@ -6,7 +6,8 @@ from typing import Any
 import streamlit as st
 
 from emsp_core import Result, exports
-from emsp_ui import state, thresholds_state
+from emsp_ui.session import state
+from emsp_ui.thresholds import sweeping
 
 _FILES = {
     ".html": ("Report (HTML)", "description", "report"),
@@ -27,7 +28,7 @@ def menu(result: Result) -> None:
 
 
 def button(result: Result, extension: str, label: str, **looks: Any) -> None:
-    sweep, (_, icon, kind) = thresholds_state.finished_sweep(), _FILES[extension]
+    sweep, (_, icon, kind) = sweeping.finished_sweep(), _FILES[extension]
     st.download_button(
         label,
         partial(exports.render, result, extension, sweep=sweep, options=state.current().options.keywords()),

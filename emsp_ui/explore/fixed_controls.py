@@ -8,11 +8,11 @@ import pandas as pd
 import streamlit as st
 
 from emsp_core import Sites
-from emsp_core.arrays import Indices
-from emsp_ui import state
+from emsp_core.common.arrays import Indices
+from emsp_ui.common.text import escape
 from emsp_ui.explore import columns, page, widgets
-from emsp_ui.map_layers import site_name
-from emsp_ui.text import escape
+from emsp_ui.map.layers import site_name
+from emsp_ui.session import state
 
 _MATCHES = 6
 

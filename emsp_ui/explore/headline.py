@@ -5,12 +5,15 @@ from typing import Any
 
 import streamlit as st
 
-from emsp_core import Result, verify, wording
-from emsp_ui import jobs, state
+from emsp_core import Result
+from emsp_core.common import words
+from emsp_core.exports import wording
+from emsp_core.rules import verify
+from emsp_ui.common.text import escape
 from emsp_ui.explore import columns, downloads, outcome, page, widgets
 from emsp_ui.explore.outcome import Outcome
-from emsp_ui.settings import LONGEST_TIME_LIMIT
-from emsp_ui.text import escape
+from emsp_ui.session import jobs, state
+from emsp_ui.session.settings import LONGEST_TIME_LIMIT
 
 _RULES_SHOWN = 2
 
@@ -19,17 +22,17 @@ def draw(now: Outcome, shown: Result, replay: str | None) -> None:
     """`replay` says which earlier selection is on show, if one is."""
     with st.container(horizontal=True, vertical_alignment="center", gap="medium", key="headline"):
         with st.container(gap=None, key="verdict"):
-            icon, colour, words = _verdict(now, shown, replay)
-            st.header(f":{colour}[:material/{icon}:] {words}", anchor=False)
+            icon, colour, verdict = _verdict(now, shown, replay)
+            st.header(f":{colour}[:material/{icon}:] {verdict}", anchor=False)
             st.caption(escape(_subtitle(now, shown, replay)))
         with st.container(horizontal=True, vertical_alignment="center", gap="medium", width="content"):
             about = "Between every two chosen sites. The solver makes the total of these distances as large as it can."
             seconds = now.job.seconds if now.job and now.running else shown.seconds
             st.metric(
-                "Average distance", wording.distance(shown.average_distance, shown.unit), width="content", help=about
+                "Average distance", words.distance(shown.average_distance, shown.unit), width="content", help=about
             )
-            st.metric("Closest pair", wording.distance(shown.closest_pair, shown.unit), width="content")
-            st.metric("Time taken", wording.duration(seconds) if seconds else "–", width="content")
+            st.metric("Closest pair", words.distance(shown.closest_pair, shown.unit), width="content")
+            st.metric("Time taken", words.duration(seconds) if seconds else "–", width="content")
             with st.container(width=125):
                 if now.job and now.running:
                     stop = now.job.stop
@@ -111,11 +114,11 @@ def _subtitle(now: Outcome, shown: Result, replay: str | None) -> str:
         return f"Looking for {'the largest separation' if now.problem.separation == 'max' else 'a first selection'}"
     rules = wording.rules_in_words(shown.problem)
     if shown.selected:
-        rules[0] = f"{len(shown.selected):,} of {wording.counted(shown.sites)}"
+        rules[0] = f"{len(shown.selected):,} of {words.counted(shown.sites)}"
         if widest := wording.widest(shown):
             rules[1:2] = [widest]
     others = len(rules) - _RULES_SHOWN
-    return " · ".join(rules[:_RULES_SHOWN] + ([wording.counted(others, "more rule")] if others > 0 else []))
+    return " · ".join(rules[:_RULES_SHOWN] + ([words.counted(others, "more rule")] if others > 0 else []))
 
 
 def _keep_searching(now: Outcome) -> None:

@@ -8,9 +8,9 @@ import numpy as np
 import streamlit as st
 
 from emsp_core import InputError
-from emsp_core.generate import random_amounts
-from emsp_ui import state
+from emsp_core.readers.generate import random_amounts
 from emsp_ui.explore import columns, widgets
+from emsp_ui.session import state
 
 _AMOUNT, _SHARE = "Amount", "% of total"
 

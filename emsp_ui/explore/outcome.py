@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-from emsp_core import InputError, Problem, Result, solve, verify
-from emsp_core.result import Step
+from emsp_core import InputError, Problem, Result, solve
+from emsp_core.rules import verify
+from emsp_core.search import Step
 from emsp_core.solvers import installed_solvers
-from emsp_ui import jobs, state
+from emsp_ui.session import jobs, state
 
 SLOT = "explore"
 

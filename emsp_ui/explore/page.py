@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from emsp_core import Sites
-from emsp_ui import state
+from emsp_ui.session import state
 
 
 @dataclass

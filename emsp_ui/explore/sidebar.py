@@ -4,15 +4,8 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from emsp_ui import state
-from emsp_ui.explore import (
-    fixed_controls,
-    limit_controls,
-    site_controls,
-    solver_controls,
-    spacing_controls,
-    widgets,
-)
+from emsp_ui.explore import fixed_controls, limit_controls, site_controls, solver_controls, spacing_controls, widgets
+from emsp_ui.session import state
 
 _SECTIONS: list[tuple[str, str, Callable[[], None]]] = [
     ("Spacing and count", "straighten", spacing_controls.more),

@@ -2,14 +2,17 @@
 
 import streamlit as st
 
-from emsp_core import Result, wording
+from emsp_core import Result
+from emsp_core.common import words
 from emsp_core.questions.why_not import WhyNot, why_not
-from emsp_ui import jobs, maps, state
+from emsp_core.sites import site_list
+from emsp_ui.common.text import escape
 from emsp_ui.explore import page, widgets
 from emsp_ui.explore.fixed_controls import fix_site
 from emsp_ui.explore.outcome import Outcome
-from emsp_ui.map_layers import site_name
-from emsp_ui.text import escape
+from emsp_ui.map import maps
+from emsp_ui.map.layers import site_name
+from emsp_ui.session import jobs, state
 
 _SLOT = "why-not"
 
@@ -74,14 +77,14 @@ def _answer(result: Result, asked: jobs.Job[WhyNot]) -> None:
         st.markdown(f"**No selection can include it.** {escape(answer.result.explanation or '')}")
     else:
         st.markdown(f"**{_cost(answer.loss_percent)}**")
-        for words, ids in (("Would go", answer.displaced), ("Would come in", answer.added)):
+        for title, ids in (("Would go", answer.displaced), ("Would come in", answer.added)):
             if ids:
-                st.caption(f"**{words}:** {escape(wording.site_list(result.problem.sites, list(ids)))}")
+                st.caption(f"**{title}:** {escape(site_list(result.problem.sites, list(ids)))}")
         if answer.result.status != "optimal" or result.status != "optimal":
             st.caption("This compares the best selections found, which are not both proved.")
 
 
 def _cost(loss_percent: float) -> str:
     if loss_percent > 0:
-        return f"Including it costs {wording.percent(loss_percent / 100)} of the spread."
+        return f"Including it costs {words.percent(loss_percent / 100)} of the spread."
     return "Including it costs nothing."

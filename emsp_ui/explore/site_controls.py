@@ -6,11 +6,11 @@ import streamlit as st
 
 from emsp_core import InputError
 from emsp_core import scenario as scenarios
-from emsp_core.datasets import DATASETS
-from emsp_core.generate import MAX_DIMENSIONS, random_sites
-from emsp_ui import state
+from emsp_core.readers.datasets import DATASETS
+from emsp_core.readers.generate import MAX_DIMENSIONS, random_sites
 from emsp_ui.explore import page, widgets
-from emsp_ui.presets import PRESETS
+from emsp_ui.session import state
+from emsp_ui.session.presets import PRESETS
 
 _OWN, _RANDOM = "own sites", "random sites"
 _GENERATOR = {

@@ -8,9 +8,9 @@ import streamlit as st
 
 from emsp_core.algorithms import ALGORITHMS, CUTTING_PLANES, LP_TANGENTS
 from emsp_core.solvers import installed_solvers
-from emsp_ui import state
 from emsp_ui.explore import widgets
-from emsp_ui.settings import LONGEST_TIME_LIMIT, SHORTEST_TIME_LIMIT
+from emsp_ui.session import state
+from emsp_ui.session.settings import LONGEST_TIME_LIMIT, SHORTEST_TIME_LIMIT
 
 NAMES = {
     "auto": "Automatic",

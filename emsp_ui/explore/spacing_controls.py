@@ -9,9 +9,9 @@ import streamlit as st
 
 from emsp_core import InputError, Problem
 from emsp_core.questions.widest import estimate_widest
-from emsp_ui import state
 from emsp_ui.explore import widgets
-from emsp_ui.settings import Rules, usual_count
+from emsp_ui.session import state
+from emsp_ui.session.settings import Rules, usual_count
 
 _EXACT, _RANGE, _FREE = "Exactly", "Range", "Any"
 _HEADROOM = 1.25  # the estimate is low, and the slider should reach the largest separation that works

@@ -7,7 +7,7 @@ from typing import Any
 
 import streamlit as st
 
-from emsp_ui import state
+from emsp_ui.session import state
 
 
 @dataclass

@@ -2,7 +2,7 @@ import re
 
 from playwright.sync_api import expect
 
-from emsp_ui.map_layers import BLUE, ORANGE
+from emsp_ui.map.layers import BLUE, ORANGE
 from tests.browser.harness import eventually, pixels_of
 
 MESSY = """\

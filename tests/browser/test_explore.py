@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 from playwright.sync_api import expect
 
-from emsp_core import Problem, Scenario, scenario, solve, wording
-from emsp_core.generate import random_sites
-from emsp_ui.maps import BLUE, GREEN, ORANGE
+from emsp_core import Problem, Scenario, scenario, solve
+from emsp_core.common import words
+from emsp_core.readers.generate import random_sites
+from emsp_ui.map.maps import BLUE, GREEN, ORANGE
 from tests.browser.harness import click_site, download, drag, eventually, pixels_of
 
 NAME = "<b>=1+1</b> *x* :red[y] :smile: $z$ www.a.invalid ![i](/i.png) a -> b"
@@ -100,7 +101,7 @@ def test_an_opened_scenario_answers_why_not_in_plain_text_and_stays_in_its_sessi
     page.get_by_role("button", name="=1+1").click()
     page.get_by_role("button", name="Why not this site?").click()
     card = page.locator(".st-key-site-card")
-    expect(card).to_contain_text(f"Including it costs {wording.percent(loss)}")
+    expect(card).to_contain_text(f"Including it costs {words.percent(loss)}")
     assert card.inner_text().replace("\u2060", "").count(NAME) == 2
     assert card.locator("a, img, b, em, .katex").count() == 0
     assert markers(page, GREEN)

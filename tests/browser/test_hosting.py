@@ -7,7 +7,8 @@ from http.client import HTTPConnection
 import psutil
 from playwright.sync_api import expect
 
-from emsp_core import Problem, load_sites, solve, wording
+from emsp_core import Problem, load_sites, solve
+from emsp_core.common import words
 from tests.browser.harness import eventually, running_server
 from tests.browser.tab import Tab
 
@@ -51,7 +52,7 @@ def test_ten_sessions_dragging_sliders_each_get_their_own_answer(server):
     with ThreadPoolExecutor(10) as threads:
         shown = list(threads.map(analyst, counts))
     results = [solve(Problem(sites, count=count, separation=10 * count)) for count in counts]
-    assert shown == [wording.distance(result.average_distance, "km") for result in results]
+    assert shown == [words.distance(result.average_distance, "km") for result in results]
     assert len(set(shown)) == 10
     assert len(psutil.Process(server.process.pid).children()) <= 4
 

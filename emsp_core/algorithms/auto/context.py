@@ -1,0 +1,53 @@
+"""What every part of `auto` needs to know about the problem, worked out once."""
+
+from functools import cached_property
+
+import numpy as np
+
+from emsp_core import rules
+from emsp_core.algorithms.auto import tuning
+from emsp_core.algorithms.auto.clashes import Clashes
+from emsp_core.algorithms.auto.limits import Limits
+from emsp_core.algorithms.auto.projection import Projection, find_projection
+from emsp_core.algorithms.auto.tiles import make_tiles
+from emsp_core.search import Search
+from emsp_core.sites.definiteness import least_shift
+from emsp_core.sites.spaces import Matrix
+
+
+class Context:
+    def __init__(self, search: Search) -> None:
+        self.search, self.problem, self.space, self.clock = search, search.problem, search.space, search.clock
+        self.allowed, self.required = rules.allowed_and_required(self.problem)
+        self.limits = Limits(self.problem)
+        self.clashes = Clashes(self.problem, self.clock) if rules.reach(self.problem) > 0 else None
+        self.tiles = make_tiles(self.space)
+        if self.clashes is not None:
+            for site in np.flatnonzero(self.required).tolist():
+                others = self.clashes.around(site)
+                self.allowed[others[others != site]] = False
+
+    @cached_property
+    def projection(self) -> Projection | None:
+        return find_projection(self.space, min(self.search.gap, 1e-4))
+
+    @cached_property
+    def tightest_shift(self) -> float:
+        """Where Q has room to spare the shift can be negative, which lowers tangents between integer points."""
+        space, everyone = self.space, np.arange(self.space.size)
+        if isinstance(space, Matrix):
+            return space.least_shift(self.clock)
+        worthwhile = space.size <= 1000 and self.problem.count_range[1] <= tuning.SMALL_COUNT
+        return min(least_shift(space.between(everyone, everyone), self.clock), 0.0) if worthwhile else 0.0
+
+    @cached_property
+    def unit(self) -> float:
+        """About a twentieth of the longest distance that a selection can have."""
+        sites = np.flatnonzero(self.allowed)
+        return float(self.space.between(sites[:1], sites).max(initial=0)) / 20 or 1.0
+
+    @property
+    def target(self) -> float:
+        """A bound of at most this is enough. It stops a little short of the gap, to leave room for rounding."""
+        search = self.search
+        return search.good_enough if search.best is None else search.lower + 0.95 * (search.good_enough - search.lower)

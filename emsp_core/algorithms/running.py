@@ -1,0 +1,67 @@
+"""Runs one algorithm on one problem."""
+
+import math
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from numbers import Real
+
+from emsp_core.algorithms.catalogue import choose
+from emsp_core.common.clock import Clock, Stopped
+from emsp_core.errors import InputError
+from emsp_core.rules import Problem
+from emsp_core.search import Result, Search, Step, Trail
+from emsp_core.solvers import make_solver
+
+
+@dataclass(frozen=True)
+class Method:
+    """How to solve."""
+
+    algorithm: str = "auto"
+    solver: str | None = None
+    lp_tangents: str | None = None
+    gap: float = 1e-6
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.gap, Real) or not 0 <= self.gap <= 1:
+            raise InputError(f"The gap must be a number from 0 to 1, such as 1e-6, not {self.gap!r}.")
+
+
+def run(
+    problem: Problem,
+    method: Method,
+    clock: Clock,
+    *,
+    on_progress: Callable[[Step], None] | None = None,
+    starts: Iterable[Iterable[str]] = (),
+    known_bound: float = math.inf,
+    trail: Trail | None = None,
+) -> Result:
+    """Solves a problem whose separation is a number.
+
+    `starts` are selections to begin from, which need not keep the rules. `known_bound` must be a proved bound.
+    """
+    search = Search(problem, make_solver(method.solver), clock, method.gap, on_progress)
+    algorithm = choose(method.algorithm, method.lp_tangents, search.solver, problem)
+    search.trail = trail or search.trail
+    search.tighten(known_bound)
+    return _finish(search, algorithm, starts, method.algorithm)
+
+
+def find_any(problem: Problem, solver: str | None, clock: Clock, starts: Iterable[Iterable[str]] = ()) -> Result:
+    """Stops at the first selection that keeps the rules: the status is feasible, infeasible or unknown."""
+    search = Search(problem, make_solver(solver), clock, math.inf)
+    result = _finish(search, choose("auto", None, search.solver, problem), starts, "auto")
+    return replace(result, status="feasible") if result.selected else result
+
+
+def _finish(search: Search, algorithm: Callable[[Search], None], starts: Iterable[Iterable[str]], name: str) -> Result:
+    for ids in starts:
+        start = search.problem.sites.find(ids)
+        search.hints.append(start)
+        search.offer(start)
+    with suppress(Stopped):
+        if not search.proved:
+            algorithm(search)
+    return replace(search.result(name), seconds=search.clock.elapsed)

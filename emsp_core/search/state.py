@@ -1,0 +1,133 @@
+"""The state that every algorithm works on: the best verified selection, the best proved bound, and their history."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from emsp_core.common.arrays import Floats, Indices
+from emsp_core.common.clock import Clock
+from emsp_core.rules import Problem, broken_rule, variable_bounds, verify
+from emsp_core.search.result import Result, Status, Step
+from emsp_core.search.trail import Trail
+from emsp_core.solvers.solver import Solver
+
+LEAST_GAP = 1e-9
+"""Floating-point solvers cannot tell closer values apart, so a smaller gap is read as this one."""
+_FAULT = 1e-6  # a bound this far below a verified selection is a fault, not rounding
+
+
+class Search:
+    """An algorithm calls `offer` and `tighten` until the search is `proved` or the clock raises `Stopped`."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        solver: Solver,
+        clock: Clock,
+        gap: float = 1e-6,
+        on_progress: Callable[[Step], None] | None = None,
+    ) -> None:
+        self.problem, self.space, self.solver, self.clock = problem, problem.space, solver, clock
+        self.gap, self._on_progress = max(gap, LEAST_GAP), on_progress
+        self.best: Indices | None = None
+        self.lower = -math.inf
+        self.upper = self.space.most_spread(problem.count_range[1])
+        self.iterations = self.integer_cuts = self.lp_cuts = 0
+        self.warnings: list[str] = []
+        self.hints: list[Indices] = []
+        """Selections from similar problems, which may break this one's rules."""
+        self.trail = Trail()
+        self._variables: dict[str, float] = {}
+        self._history: list[Step] = []
+
+    @property
+    def good_enough(self) -> float:
+        """A bound of at most this ends the search. With no selection yet it is below 0, which no selection is."""
+        if self.best is None:
+            return -1e-6 * (self.space.diameter or 1.0)
+        return math.inf if self.gap == math.inf else self.lower * (1 + self.gap)
+
+    @property
+    def proved(self) -> bool:
+        """Whether the best selection is optimal within the gap, or there is provably none."""
+        return self.upper <= self.good_enough
+
+    @property
+    def variables(self) -> list[float]:
+        """The values of the problem's own variables that go with the best selection."""
+        return list(self._variables.values())
+
+    def offer(self, chosen: Indices, variables: Floats | None = None) -> bool:
+        """Keeps these sites if they obey every rule and beat the best so far. Returns whether they obey the rules."""
+        chosen, values = np.sort(chosen), self._named(variables)
+        if broken_rule(self.problem, chosen, values) is not None:
+            return False
+        if self.best is not None and np.array_equal(chosen, self.best):
+            return True
+        spread = self.space.spread(chosen)
+        if spread > self.lower:
+            self.best, self.lower, self._variables = chosen, spread, values
+            self._record(tuple(self.problem.sites.ids[chosen]))
+        return True
+
+    def offer_point(self, values: Floats) -> bool:
+        """`offer`, for a solver's point whose first columns are those of `rules.full_program`."""
+        n = self.space.size
+        return self.offer(np.flatnonzero(values[:n] > 0.5), values[n : n + len(self.problem.variables)])
+
+    def tighten(self, bound: float) -> None:
+        """Notes a proof that no selection at all, the best so far included, exceeds `bound`; −∞ if there is none."""
+        if bound < self.upper:
+            self.upper = float(bound)
+            self._record()
+
+    def result(self, algorithm: str) -> Result:
+        problem, best = self.problem, self.best
+        self._record()
+        statuses: tuple[Status, Status] = ("unknown", "infeasible") if best is None else ("feasible", "optimal")
+        result = Result(
+            problem,
+            statuses[self.proved],
+            algorithm,
+            self.solver.name,
+            self.clock.elapsed,
+            objective=self._history[-1].lower,
+            bound=self._history[-1].upper,
+            history=tuple(self._history),
+            iterations=self.iterations,
+            integer_cuts=self.integer_cuts,
+            lp_cuts=self.lp_cuts,
+            warnings=(*problem.sites.warnings, *self.warnings),
+            variables=self._variables,
+        )
+        if best is None:
+            return result
+        ids = problem.sites.ids
+        result = replace(result, selected=tuple(ids[best]))
+        if len(best) > 1:
+            distance, one, other = self.space.closest_pair(best)
+            result = replace(result, closest_pair=distance, closest_ids=(ids[one], ids[other]))
+        if problem.unit_cost is not None:
+            amounts = map(int, verify.throughput(problem, best))
+            result = replace(result, throughput=dict(zip(result.selected, amounts, strict=True)))
+        return result
+
+    def _named(self, values: Floats | None) -> dict[str, float]:
+        if values is None:
+            return {}
+        lower, upper, integer = variable_bounds(self.problem)
+        values = np.clip(np.where(integer, np.round(values), values), lower, upper)
+        return {variable.name: float(value) for variable, value in zip(self.problem.variables, values, strict=True)}
+
+    def _record(self, selected: tuple[str, ...] | None = None) -> None:
+        lower, upper = None, None if self.proved else max(self.upper, 0.0)
+        if self.best is not None:
+            if self.upper < self.lower - _FAULT * max(self.lower, self.space.diameter):
+                raise self.solver.fault("gave a bound below a verified selection")
+            lower = self.lower
+            upper = self.upper = max(self.upper, self.lower)
+        self._history.append(Step(self.clock.elapsed, lower, upper, self.integer_cuts + self.lp_cuts, selected))
+        if self._on_progress is not None:
+            self._on_progress(self._history[-1])

@@ -1,0 +1,20 @@
+"""Where one solve ended up, for the next solve of a sweep to begin from."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from emsp_core.common.arrays import Indices
+
+
+@dataclass
+class Trail:
+    """Only for problems with the same sites and distances. `auto` reads it as it starts, and then overwrites it."""
+
+    sites: Indices | None = None
+    """The working set."""
+    cliques: tuple[Indices, ...] = ()
+    separation: tuple[str, float] = ("", 0.0)
+    """The cliques hold under this rule, for this separation and any larger one."""
+    cuts: tuple[Any, ...] = ()
+    model: tuple[Any, ...] = ()
+    """The cuts hold, whatever the rules, for an objective with this signature."""

@@ -1,0 +1,1 @@
+"""Other processes that work for us: the one pool, and Dask."""

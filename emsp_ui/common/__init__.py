@@ -1,0 +1,1 @@
+"""What pages share: the frame, charts and safe text."""

@@ -1,0 +1,107 @@
+"""The convergence charts. They are plain Vega-Lite, because Altair's checks take longer than a frame may.
+
+charts.convergence(result.history)                               # one solve
+charts.convergence({"auto": one.history, "Glover": other.history})   # overlaid
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from emsp_core.search import Step
+
+FOUND, BOUND = "#e8590c", "#3b82f6"
+_PROVED = 1e-7  # a log scale has no zero, so smaller gaps are drawn here
+_MOST_STEPS = 400
+_LINES = ["Best found", "Proved ceiling"]
+# Vega's own legend cannot wrap, and is cut off in a narrow column.
+_KEY = (
+    '<div class="emsp-legend"><span><i class="line" style="--c:{}"></i>Best found</span>'
+    '<span><i class="line dashed" style="--c:{}"></i>Proved ceiling</span></div>'
+)
+
+Histories = Sequence[Step] | Mapping[str, Sequence[Step]]
+
+
+def convergence(histories: Histories, *, height: int = 360, at: float | None = None) -> None:
+    """Draws the best found and the bound, and under them the gap on a log scale. `at` marks a moment in seconds."""
+    several = isinstance(histories, Mapping)
+    steps = convergence_table(histories if isinstance(histories, Mapping) else {"": histories})
+    steps["marked"], steps["last"] = steps["seconds"] == at, ~steps.duplicated("run", keep="last")
+    st.html(_KEY.format(*(("currentColor",) * 2 if several else (FOUND, BOUND))))
+    for spec, share in ((_values_spec(several), 0.58), (_gap_spec(several), 0.42)):
+        st.vega_lite_chart(steps, spec, width="stretch", height=round(height * share))
+
+
+def convergence_table(histories: Mapping[str, Sequence[Step]]) -> pd.DataFrame:
+    """One row for each step. The first, trivial bounds are left out of the values, as they would flatten the rest."""
+    rows = [(run, s.seconds, s.lower, s.upper) for run, history in histories.items() for s in _thinned(history)]
+    steps = pd.DataFrame(rows, columns=["run", "seconds", *_LINES]).astype(dict.fromkeys(["seconds", *_LINES], float))
+    lower, upper = (steps[line] for line in _LINES)
+    steps["gap"] = ((upper - lower) / lower.where(lower > 0)).clip(lower=_PROVED)
+    if lower.notna().any():
+        best, widest_last = lower.max(), upper.groupby(steps["run"]).last().max()
+        room = max(2 * (best - lower.min()), 3 * (widest_last - best), 0.1 * best)
+        steps[_LINES[1]] = upper.where(upper <= best + room)
+    return steps
+
+
+def _thinned(history: Sequence[Step]) -> list[Step]:
+    stride = len(history) // _MOST_STEPS + 1
+    return [step for i, step in enumerate(history) if i % stride == 0 or step.selected or i == len(history) - 1]
+
+
+def _values_spec(several: bool) -> dict[str, Any]:
+    legend = {"title": None, "orient": "top", "offset": 4, "symbolSize": 110, "symbolStrokeWidth": 0}
+    colour = {"field": "line", "scale": {"domain": _LINES, "range": [FOUND, BOUND]}, "legend": None}
+    encoding = {
+        "y": {
+            "field": "value",
+            "type": "quantitative",
+            "scale": {"zero": False},
+            "axis": _axis("Total distance", "~s"),
+        },
+        "color": {"field": "run", "legend": legend | {"columns": 2, "labelLimit": 320}} if several else colour,
+        "strokeDash": {"field": "line", "scale": {"domain": _LINES, "range": [[1, 0], [5, 3]]}, "legend": None},
+    }
+    return _steps_spec(encoding, None, several) | {"transform": [{"fold": _LINES, "as": ["line", "value"]}]}
+
+
+def _gap_spec(several: bool) -> dict[str, Any]:
+    axis = _axis("Gap", "~%") | {"values": [1e-6, 1e-4, 1e-2, 1], "labelExpr": "format(datum.value, '.4~%')"}
+    scale = {"type": "log", "domain": [_PROVED, 2], "clamp": True, "nice": False}
+    encoding = {
+        "y": {"field": "gap", "type": "quantitative", "scale": scale, "axis": axis},
+        "color": {"field": "run", "legend": None} if several else {"value": "#8b93a1"},
+    }
+    return _steps_spec(encoding, "Seconds", several)
+
+
+def _axis(title: str, number_format: str) -> dict[str, Any]:
+    return {"title": title, "format": number_format, "tickCount": 4, "minExtent": 58, "titlePadding": 4}
+
+
+def _steps_spec(encoding: dict[str, Any], time_title: str | None, several: bool) -> dict[str, Any]:
+    time_axis = {"title": time_title, "tickCount": 3, "titlePadding": 4, "format": "~g"}
+    x = {"field": "seconds", "type": "quantitative", "axis": time_axis, "scale": {"nice": False}}
+    tooltip = [
+        {"field": "seconds", "type": "quantitative", "title": "Seconds", "format": ".2f"},
+        *({"field": line, "type": "quantitative", "format": ",.7~r"} for line in _LINES),
+        {"field": "gap", "type": "quantitative", "title": "Gap at most", "format": ".2~p"},
+    ]
+    line = {"type": "line", "interpolate": "step-after", "strokeWidth": 2}
+    colour = encoding["color"]
+    dot = {"type": "point", "filled": True, "size": 110 if several else 45, "opacity": 1}
+    end = {"mark": dot, "transform": [{"filter": "datum.last"}]}
+    looks = {"color": colour, "shape": colour} if several else {"color": colour}  # runs differ by more than colour
+    moment = {"mark": {"type": "rule", "color": "#8b93a1"}, "transform": [{"filter": "datum.marked"}]}
+    return {
+        "padding": {"left": 2, "top": 4, "right": 8, "bottom": 2},
+        "layer": [
+            {"mark": line, "encoding": {"x": x, "tooltip": tooltip, **encoding}},
+            end | {"encoding": {"x": x, "y": encoding["y"], "tooltip": tooltip, **looks}},
+            moment | {"encoding": {"x": x}},
+        ],
+    }

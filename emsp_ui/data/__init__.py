@@ -1,0 +1,1 @@
+"""The Data page: where the candidates come from."""

@@ -1,0 +1,107 @@
+"""What the Data page shows: the sites in use, what had to be decided about them, and the rows left out."""
+
+import pandas as pd
+import streamlit as st
+
+from emsp_core import Sites
+from emsp_core.common.words import counted, name_list
+from emsp_core.readers.contents import column_text
+from emsp_core.readers.datasets import DATASETS
+from emsp_ui.common.text import escape
+from emsp_ui.data import controls
+from emsp_ui.data.draft import DataPage, Draft
+from emsp_ui.map import maps
+from emsp_ui.map.layers import BLUE
+from emsp_ui.session import state
+
+_PREVIEW_ROWS, _PREVIEW_COLUMNS = 1_000, 100
+_LONGEST_NOTE = 400
+_FEW = 300
+
+
+def draw(page: DataPage) -> None:
+    draft = page.draft
+    sites = None if draft.whole is None or draft.given is not state.current().sites else draft.given
+    _heading(draft, sites)
+    # One container holds all messages, so that the controls below keep their place, and the focus, as these change.
+    with st.container(gap="xsmall"):
+        if page.refusal or draft.error:
+            unchanged = f"The other pages still use {state.current().sites.label}."
+            st.error(escape(f"{page.refusal or draft.error} {unchanged}"), icon=":material/error:")
+        if notes := [*draft.notices, *(draft.whole.warnings if draft.whole else ())]:
+            st.warning("\n".join(f"- {escape(_shortened(note))}" for note in notes))
+    picture, side = st.columns([5, 3], gap="medium")
+    with picture:
+        with st.container():
+            if sites is not None:
+                # Candidates are drawn faintly, which suits thousands but hides a handful.
+                marks = [maps.Marks("Sites", sites.ids.tolist(), BLUE, radius=4)] if len(sites) <= _FEW else []
+                maps.show_sites(sites, key="data", marks=marks, size=(480, 380), legend=not marks)
+        _tables(draft, sites)
+    with side:
+        with st.container():
+            if draft.contents is not None and len(draft.contents.table.columns):
+                st.subheader("How the file is read", anchor=False)
+                controls.corrections(draft)
+        if draft.whole is not None and len(draft.whole.table.columns):
+            st.subheader("Narrow the candidates", anchor=False)
+            controls.filters(draft, draft.whole)
+
+
+def _heading(draft: Draft, sites: Sites | None) -> None:
+    words, action = st.columns([3, 1], vertical_alignment="center")
+    with words, st.container(gap=None):
+        if sites is None or draft.whole is None:
+            st.header("This file needs your help", anchor=False)
+        else:
+            share = "" if len(sites) == len(draft.whole) else f"{len(sites):,} of "
+            st.header(f"{share}{counted(len(draft.whole), 'candidate site')}", anchor=False)
+        st.caption(escape(_about(draft)))
+    if action.button("Spread these sites", type="primary", width="stretch", disabled=sites is None):
+        st.switch_page("pages/explore.py")
+
+
+def _about(draft: Draft) -> str:
+    if (contents := draft.contents) is not None:
+        rules = " It brings its own rules." if contents.rules else ""
+        return f"{contents.label}: {contents.format}, {counted(len(contents.table), 'row')}.{rules}"
+    assert draft.whole is not None
+    if (about := DATASETS.get(draft.whole.dataset or "")) is None:
+        return draft.whole.label
+    made_up = f"The columns {name_list(about.illustrative)} are illustrative."
+    return f"{about.title}. {about.description} Source: {about.credit}. {made_up}"
+
+
+def _tables(draft: Draft, sites: Sites | None) -> None:
+    left_out = draft.reading.left_out if draft.reading else pd.Series()
+    if draft.contents is not None and len(left_out):
+        st.subheader(f"{counted(len(left_out), 'row')} left out", anchor=False)
+        rows = _as_text(draft.contents.table.loc[left_out.index[:_PREVIEW_ROWS]])
+        rows.insert(0, "Why it is left out", left_out, allow_duplicates=True)
+        _table(rows.loc[:, ~rows.columns.duplicated()], len(left_out))
+        every = left_out.rename_axis("row").rename("reason")
+        st.download_button("Download the list", every.to_csv, "left-out.csv", "text/csv", on_click="ignore")
+    if sites is not None and len(sites.table.columns):
+        st.subheader("Preview", anchor=False)
+        _table(sites.table.iloc[:_PREVIEW_ROWS, :_PREVIEW_COLUMNS], len(sites))
+    elif sites is None and draft.contents is not None:
+        st.subheader("The file's rows", anchor=False)
+        _table(_as_text(draft.contents.table.head(_PREVIEW_ROWS)), len(draft.contents.table))
+
+
+def _table(rows: pd.DataFrame, total: int) -> None:
+    exact = {name: st.column_config.NumberColumn(format="%.12g") for name in rows.select_dtypes("number")}
+    st.dataframe(rows.rename_axis("Row"), column_config=exact, height="auto" if len(rows) < 8 else 280)
+    first = f"The first {len(rows):,} of {total:,} rows. " if len(rows) < total else ""
+    st.caption(f"{first}Row 1 is the first row under the header; empty rows are not counted.")
+
+
+def _as_text(rows: pd.DataFrame) -> pd.DataFrame:
+    return pd.DataFrame({name: column_text(rows[name]) for name in rows.columns[:_PREVIEW_COLUMNS]}, rows.index)
+
+
+def _shortened(note: str) -> str:
+    """A long list of rows keeps its start and its reason; the table below has them all."""
+    if len(note) <= _LONGEST_NOTE or not note.startswith("Left out"):
+        return note
+    return f"{note[:80].rpartition(',')[0]} and more:{note.partition(':')[2]}"

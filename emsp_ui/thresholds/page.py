@@ -1,0 +1,138 @@
+"""The Thresholds page: the curve as it fills in, and the map of one point beside it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from emsp_core import Problem, Result
+from emsp_core.common import words
+from emsp_core.exports import wording
+from emsp_core.exports.sweeps import swept_label, swept_value
+from emsp_ui.common.text import escape
+from emsp_ui.explore import screen
+from emsp_ui.map import maps
+from emsp_ui.session import jobs, state
+from emsp_ui.thresholds import curve, sweeping, views
+from emsp_ui.thresholds.controls import can_start
+from emsp_ui.thresholds.views import Size
+
+_QUESTIONS = {
+    "separation": "What does more separation cost?",
+    "count": "What do more sites bring?",
+    "budget": "What does more budget buy?",
+}
+
+
+def draw(problem: Problem) -> None:
+    page, (rule, results), job = sweeping.current(), sweeping.results(), sweeping.job()
+    size = _room()
+    if job is None and not results:
+        _invite(problem)
+        return
+    busy = job is not None and not job.finished
+    st.subheader(_QUESTIONS[rule], anchor=False)
+    if job is None:
+        _board(size)
+    else:
+        jobs.live(job, lambda: _board(size), every=0.7)
+    if results and not busy:
+        if not sweeping.same_rules(problem, results[0].problem, but=rule):
+            st.info("The rules in Explore have changed since this sweep. Run it again to follow them.")
+        views.draw(results, rule, size)
+    elif not busy and job is not None and not job.error:
+        st.info(f"Stopped before the first of {len(page.ran[1])} points was solved.")
+
+
+def _room() -> Size:
+    """The width of the page, and the height for a chart or a map that leaves the row of views in sight."""
+    width, height = screen.map_size()
+    return round(width / screen.MAP_SHARE), max(height - 190, 280)
+
+
+def _invite(problem: Problem) -> None:
+    rule = sweeping.current().rule
+    st.subheader(_QUESTIONS[rule], anchor=False)
+    st.caption(_other_rules(problem, rule))
+    st.markdown(
+        f"A sweep finds the best selection for each {rule} in the range on the left, and draws their spread as a "
+        "curve. You can then look at each one's map, compare two, and see which sites are chosen every time."
+    )
+    if can_start(problem):
+        st.button("Draw the curve", type="primary", on_click=sweeping.start, args=(problem,))
+
+
+def _board(size: Size) -> None:
+    page, (rule, results), job = sweeping.current(), sweeping.results(), sweeping.job()
+    _status(job, results, rule)
+    if not results:
+        return
+    following = job is not None and not job.finished
+    usual = (0 if rule == "budget" else len(results) - 1) if following else _nearest_to_explore(results, rule)
+    shown = usual if page.shown is None else min(page.shown, len(results) - 1)
+    left, right = st.columns(2, gap="medium")
+    with left:
+        pick = lambda place: setattr(page, "shown", place)  # noqa: E731
+        curve.draw(results, rule, page.ran[1], shown, pick, f"thresholds-curve-{page.runs}", size[1] + 70)
+        unproved = any(result.status == "feasible" for result in results)
+        st.caption("Click a point to see its map." + " A dashed line rises to the proved ceiling." * unproved)
+    with right:
+        _point(results, rule, shown, following, size)
+
+
+def _status(job: jobs.Job[Any] | None, results: Sequence[Result], rule: str) -> None:
+    planned = len(sweeping.current().ran[1])
+    if job is not None and job.error:
+        st.error(escape(job.error))
+    if job is not None and not job.finished:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.progress(len(results) / planned, jobs.waiting_text(job) or f"Solved {len(results)} of {planned}")
+            st.button("Stop", on_click=job.stop, disabled=job.stopped)
+    elif results:
+        stopped = f"Stopped after {len(results)} of {planned} points. " if len(results) < planned else ""
+        st.caption(stopped + _other_rules(results[0].problem, rule))
+
+
+def _point(results: Sequence[Result], rule: str, shown: int, following: bool, size: Size) -> None:
+    page, result = sweeping.current(), results[shown]
+    with st.container(horizontal=True, vertical_alignment="center", key="thresholds-point"):
+        st.session_state["thresholds-shown"] = shown
+        st.selectbox(
+            rule.capitalize(),
+            range(len(results)),
+            format_func=lambda place: swept_label(results[place], rule),
+            label_visibility="collapsed",
+            width=130,
+            key="thresholds-shown",
+            on_change=lambda: setattr(page, "shown", st.session_state["thresholds-shown"]),
+            disabled=following,
+        )
+        st.markdown(f"**{wording.verdict(result)}**", width="stretch")
+        if st.button("Open in Explore", type="tertiary", icon=":material/explore:"):
+            state.current().use_problem(result.problem)
+            st.switch_page("pages/explore.py")
+    if result.selected:
+        maps.show_result(result, key="threshold", size=(size[0] // 2 - 10, size[1]))
+        st.caption(views.cost_in_words(result, results, rule))
+    else:
+        st.warning(escape(result.explanation or "The time ran out first. Raise the time limit in Explore."))
+
+
+def _nearest_to_explore(results: Sequence[Result], rule: str) -> int:
+    """Of the points with a selection, the one nearest to the value that is set in Explore."""
+    problem = state.current().problem()
+    wanted = problem.limit("budget") if rule == "budget" else getattr(problem, rule)
+    wanted = 1e300 if wanted in (None, "max") else wanted
+    offsets = [(not one.selected, abs((swept_value(one, rule) or 0.0) - wanted)) for one in results]
+    return min(reversed(range(len(results))), key=offsets.__getitem__)
+
+
+def _other_rules(problem: Problem, rule: str) -> str:
+    """The sites and the rules that stay the same throughout."""
+    changes: dict[str, Any] = {"budget": None, "cost": None, "unit_cost": None} if rule == "budget" else {rule: None}
+    count, *others = wording.rules_in_words(replace(problem, **changes))
+    rules = others if rule == "count" else [count, *others]
+    return escape(
+        ". ".join([f"{problem.sites.label} ({words.counted(len(problem.sites), 'candidate')})", *rules]) + "."
+    )
