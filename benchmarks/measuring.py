@@ -1,13 +1,27 @@
-"""What the benchmarks share: peak memory, and tables in Markdown."""
+"""What the benchmarks share: timing, peak memory, and tables in Markdown."""
 
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any
+from statistics import median
+from typing import Any, TypeVar
 
 import psutil
 
 Table = Iterator[tuple[Any, ...]]
 """A header, then rows."""
+
+
+Value = TypeVar("Value")
+
+
+def timed(work: Callable[[], Value]) -> tuple[float, Value]:
+    """The seconds that the work takes, and its value. Short runs count with the median of three."""
+    seconds: list[float] = []
+    while len(seconds) < 3 and sum(seconds) < 3:
+        start, value = time.perf_counter(), work()
+        seconds.append(time.perf_counter() - start)
+    return median(seconds), value
 
 
 def print_table(table: Table) -> None:

@@ -18,25 +18,15 @@ from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 from statistics import geometric_mean, median
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 import psutil
 
 from benchmarks import workloads
-from benchmarks.measuring import Table, peak_megabytes, print_table
+from benchmarks.measuring import Table, peak_megabytes, print_table, timed
 from benchmarks.optima import AGREEMENT, known_optima
 from emsp_core import Problem, Result, load_sites, solve, sweep
-
-Value = TypeVar("Value")
-
-
-def timed(work: Callable[[], Value]) -> tuple[float, Value]:
-    seconds: list[float] = []
-    while len(seconds) < 3 and sum(seconds) < 3:
-        start, value = time.perf_counter(), work()
-        seconds.append(time.perf_counter() - start)
-    return median(seconds), value
 
 
 def proved(problem: Problem, expected: float | None = None, **options: Any) -> tuple[float, float]:
