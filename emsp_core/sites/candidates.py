@@ -103,7 +103,8 @@ class Sites:
     @cached_property
     def fingerprint(self) -> str:
         """A digest of everything that can change a result, for cache keys."""
-        digest = hashlib.sha256(repr((self.geographic, list(self.table.columns))).encode())
+        travel = self.travel and self.travel.fingerprint
+        digest = hashlib.sha256(repr((self.geographic, list(self.table.columns), self.unit, travel)).encode())
         for numbers in (self.coordinates, self.matrix):
             digest.update(b"-" if numbers is None else np.ascontiguousarray(numbers).data)
         for texts in (self.ids, self.names):
@@ -124,6 +125,14 @@ class Sites:
 
 class Travel(Protocol):
     """Distances by road, or from a routing tool's table."""
+
+    @property
+    def lines(self) -> Sequence[Floats]:
+        """The roads to draw, few enough for a browser: each is a row for each vertex, in the sites' coordinates."""
+
+    @property
+    def fingerprint(self) -> str:
+        """A digest of everything that can change what `between` gives."""
 
     def between(self, origins: Sites, targets: Sites) -> Floats:
         """A row for each origin, in the unit of the candidates' matrix. An `InputError` says what is lacking."""
