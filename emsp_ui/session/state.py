@@ -12,7 +12,7 @@ A page keeps state of its own in a dataclass whose fields have defaults: `state.
 
 from dataclasses import dataclass, field, fields
 from functools import cache
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 import streamlit as st
 
@@ -44,6 +44,8 @@ class Session:
     """An opened scenario's selection, to begin from until a rule changes."""
     tiles: bool = False
     """Whether maps show street tiles, which come from the internet."""
+    length_unit: Literal["km", "m", "mi"] = "km"
+    """How lengths on the ground are shown. Rules and results stay in km."""
     _problem: tuple[Sites, Rules, Problem] | None = None
 
     def problem(self) -> Problem:
