@@ -40,7 +40,12 @@ DATASETS = {
         "state",
     ),
     "au-towns": Dataset(
-        "Australian towns", "Towns and suburbs, with their population.", _GEONAMES, 4_899, "state", "population"
+        "Australian towns",
+        "Towns and suburbs, with their population. A city's figure leaves out its listed suburbs.",
+        _GEONAMES,
+        4_899,
+        "state",
+        "population",
     ),
     "pacific-towns": Dataset(
         "South Pacific towns",

@@ -24,6 +24,12 @@ def test_postcodes_keep_their_leading_zeros():
     assert load_sites("au-postcodes").ids[:2].tolist() == ["0200", "0800"]
 
 
+def test_australian_towns_count_each_person_once():
+    people = load_sites("au-towns").table.groupby("state")["population"].sum() / 1e6
+    assert 25 < people.sum() < 27.5
+    assert people[["NSW", "VIC", "QLD"]].tolist() == pytest.approx([8.1, 6.5, 5.2], rel=0.05)
+
+
 def test_changing_a_bundled_set_does_not_change_the_next_copy():
     table = load_sites("world-airports").table
     table.loc[1, "cost"] = -1
