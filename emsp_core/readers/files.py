@@ -6,6 +6,8 @@ from difflib import get_close_matches
 from pathlib import Path, PureWindowsPath
 from typing import IO, Any
 
+import pandas as pd
+
 from emsp_core.common.caps import MAX_UNPACKED_BYTES, MAX_UPLOAD_BYTES, check_unpacked_size, check_upload_size
 from emsp_core.common.words import name_list, shown
 from emsp_core.errors import InputError
@@ -16,12 +18,24 @@ from emsp_core.readers.contents import Contents
 from emsp_core.readers.datasets import DATASETS
 from emsp_core.readers.delimited import read_delimited
 from emsp_core.readers.excel import read_xls, read_xlsx
+from emsp_core.readers.frames import read_frame
 from emsp_core.readers.geojson import read_json
 from emsp_core.readers.kml import read_kml
 from emsp_core.readers.parquet import read_parquet
 from emsp_core.readers.text import UNKNOWN_FORMAT, decode
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+
+
+def read_contents(source: Any, part: str | None = None) -> Contents | None:
+    """What a path, bytes, an open file or a frame holds; None for any other source."""
+    if isinstance(source, str | os.PathLike):
+        return read_path(source, part)
+    if isinstance(source, pd.DataFrame):
+        return read_frame(source)
+    if isinstance(source, pd.Series):
+        return read_frame(source.to_frame("geometry")) if source.dtype.name == "geometry" else None
+    return read_upload(source, part) if isinstance(source, bytes) or hasattr(source, "read") else None
 
 
 def read_path(source: str | os.PathLike[str], part: str | None = None) -> Contents:
