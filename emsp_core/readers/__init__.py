@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from emsp_core.readers.source import read_sites
+from emsp_core.readers.travel import TravelOptions, read_with_travel
 from emsp_core.sites import Sites
 
 
@@ -20,6 +20,17 @@ def load_sites(
     coordinates: Sequence[str] | None = None,
     geographic: bool | None = None,
     matrix: bool | None = None,
+    inside: Any = None,
+    outside: Any = None,
+    grid: float | None = None,
+    distances: Any = None,
+    distance_column: str | None = None,
+    two_way: str | None = None,
+    missing: float | None = None,
+    unit: str | None = None,
+    roads: Any = None,
+    travel: str | None = None,
+    measure: str | None = None,
 ) -> Sites:
     """Sites from a bundled name, a path, bytes or an open file, a DataFrame, a GeoDataFrame or an array.
 
@@ -29,17 +40,17 @@ def load_sites(
     plain coordinates, x first, or one column of "lat, lon" or WKT. `crs` says what system the numbers are in.
     `sheet` or `layer` picks a part of the file. `geographic` says whether the numbers are longitude and latitude,
     which an array's are not by default. `matrix` says whether an array holds distances rather than points.
+
+    `inside` and `outside` are polygons, or lists of them, that the sites must lie in or out of. With `grid`, the source
+    is polygons, and the sites are a grid over them, this far apart.
+
+    `distances` is a file or table of distances between the sites, matched by id, and may also be the source itself.
+    `distance_column` picks its measure, and `missing` is the value for the pairs that it lacks. `roads` is an
+    OpenStreetMap extract or a layer of lines, on which to `travel` ("drive" or "walk") and `measure` "distance" or
+    "time". Where there and back differ, `two_way` takes their "mean", the "shorter" or the "longer". The first of each
+    is the default. `unit` is what to call the unit.
     """
-    return read_sites(
-        source,
-        lat=lat,
-        lon=lon,
-        id=id,
-        name=name,
-        crs=crs,
-        sheet=sheet,
-        layer=layer,
-        coordinates=coordinates,
-        geographic=geographic,
-        matrix=matrix,
-    )
+    options = TravelOptions(distances, distance_column, two_way, missing, unit, roads, travel, measure)
+    columns = {"lat": lat, "lon": lon, "id": id, "name": name, "coordinates": coordinates}
+    meaning = {"crs": crs, "sheet": sheet, "layer": layer, "geographic": geographic, "matrix": matrix}
+    return read_with_travel(source, columns | meaning | {"inside": inside, "outside": outside, "grid": grid}, options)

@@ -1,6 +1,6 @@
 """The bundled location sets. scripts/build_data.py makes their files."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import pandas as pd
@@ -29,6 +29,8 @@ class Dataset:
     """The column that suits a capacity rule: a real one where the source has any."""
     illustrative: tuple[str, ...] = ("capacity", "cost", "unit_cost")
     """Columns of seeded random numbers, which say nothing about the real places."""
+    footways: str | None = None
+    """A bundled file of roads, if the distances are walking times on them."""
 
 
 DATASETS = {
@@ -73,6 +75,14 @@ DATASETS = {
         926,
         "country",
     ),
+    "helsinki-cafes": Dataset(
+        "Helsinki cafés, on foot",
+        "Cafés in central Helsinki, with the walking time between them along the streets.",
+        "© OpenStreetMap contributors (ODbL 1.0)",
+        89,
+        "quarter",
+        footways="helsinki-footways.geojson",
+    ),
 }
 
 
@@ -81,7 +91,13 @@ def load_dataset(name: str) -> Sites:
     table, about = _table(name).copy(), DATASETS[name]
     coordinates = table[["lon", "lat"]].to_numpy(float)
     ids, names = table["id"].to_numpy(object), table["name"].to_numpy(object)
-    return Sites(ids, table, coordinates, True, names=names, label=about.title, credit=about.credit, dataset=name)
+    sites = Sites(ids, table, coordinates, True, names=names, label=about.title, credit=about.credit, dataset=name)
+    if about.footways is None:
+        return sites
+    from emsp_core.readers.travel import TravelOptions, add_travel  # its readers of files know the bundled names
+
+    on_foot = TravelOptions(roads=DATA / about.footways, travel="walk", measure="time")
+    return replace(add_travel(sites, on_foot), dataset=name)
 
 
 @cache

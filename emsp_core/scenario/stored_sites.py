@@ -4,6 +4,7 @@ Bundled sites are stored in full too: a later release may change a set, and the 
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -15,10 +16,11 @@ from emsp_core.common.arrays import Floats
 from emsp_core.common.caps import check_matrix_rows, check_table_shape
 from emsp_core.common.json_field import Field
 from emsp_core.readers.datasets import DATASETS, load_dataset
+from emsp_core.readers.travel.travel_options import is_unit
+from emsp_core.scenario import stored_travel
 from emsp_core.sites import Sites
 from emsp_core.sites.tabulate import distinct_names
 
-_LARGEST = 1e100  # squares and sums of such numbers stay finite
 _BLANK = type(None)
 _KINDS: dict[str, tuple[set[type], str, str]] = {  # JSON types, and the dtype without and with blanks
     "text": ({str}, "str", "str"),
@@ -28,9 +30,15 @@ _KINDS: dict[str, tuple[set[type], str, str]] = {  # JSON types, and the dtype w
 }
 
 
-def write(sites: Sites) -> dict[str, Any]:
+def write(sites: Sites, others: Sequence[Sites] = ()) -> dict[str, Any]:
+    """`others` are the existing sites and places from other files, whose travel distances are stored with these."""
     names = distinct_names(map(str, sites.table.columns), fold=False)
     matrix = sites.matrix
+    optional = {
+        "unit": None if sites.unit == Sites.unit else sites.unit,
+        "outline": None if sites.outline is None else _write_outline(sites.outline),
+        "travel": stored_travel.write(sites, others),
+    }
     return {
         "label": sites.label,
         "credit": sites.credit,
@@ -43,6 +51,7 @@ def write(sites: Sites) -> dict[str, Any]:
         "coordinates": None if sites.coordinates is None else sites.coordinates.T.tolist(),
         "matrix": None if matrix is None else [row[:index].tolist() for index, row in enumerate(matrix)],
         "columns": [_write_column(name, column) for name, (_, column) in zip(names, sites.table.items(), strict=True)],
+        **{key: value for key, value in optional.items() if value is not None},
     }
 
 
@@ -66,11 +75,33 @@ def read(field: Field) -> Sites:
         label=field["label"].text(),
         credit=field["credit"].text(),
         warnings=field["warnings"].optional(Field.texts, ()),
+        unit=field["unit"].optional(_read_unit, Sites.unit),
+        outline=field["outline"].optional(_read_outline),
     )
+    sites = replace(sites, travel=field["travel"].optional(lambda travel: stored_travel.read(travel, sites)))
     name = field["dataset"].optional(Field.text)
     if name in DATASETS and write(bundled := load_dataset(name)) == write(replace(sites, dataset=name)):
         return bundled
     return sites
+
+
+def _read_unit(field: Field) -> str:
+    return field.value if is_unit(field.value) else field.refuse("a short name")
+
+
+def _write_outline(outline: Any) -> list[Any]:
+    import shapely
+
+    polygons = [part for part in shapely.get_parts(shapely.get_parts(outline)) if part.geom_type == "Polygon"]
+    return [[shapely.get_coordinates(ring).T.tolist() for ring in shapely.get_rings(one)] for one in polygons]
+
+
+def _read_outline(field: Field) -> Any:
+    import shapely
+
+    polygons = [[stored_travel.read_line(ring, 4) for ring in polygon.each()] for polygon in field.each()]
+    parts = [shapely.Polygon(rings[0], rings[1:]) for rings in polygons if rings]
+    return parts[0] if len(parts) == 1 else shapely.MultiPolygon(parts)
 
 
 def _write_column(name: str, column: pd.Series) -> dict[str, Any]:
@@ -113,7 +144,7 @@ def _read_coordinates(field: Field, n: int, geographic: bool) -> Floats:
     axes = [axis.numbers(n) for axis in field.each()]
     if geographic and (len(axes) != 2 or np.abs(axes[0]).max() > 360 or np.abs(axes[1]).max() > 90):
         field.refuse("a list of longitudes and a list of latitudes")
-    if not axes or np.abs(axes).max() > _LARGEST:
+    if not axes or np.abs(axes).max() > stored_travel.LARGEST:
         field.refuse("one list of numbers below 1e100 for each axis")
     return np.column_stack(axes)
 
@@ -122,7 +153,7 @@ def _read_matrix(field: Field, n: int) -> Floats:
     check_matrix_rows(n)
     # Every row is checked before the square is made, so that a short file cannot ask for a huge one.
     rows = [row.numbers(index) for index, row in enumerate(field.each())]
-    if len(rows) != n or not all(((row >= 0) & (row <= _LARGEST)).all() for row in rows):
+    if len(rows) != n or not all(((row >= 0) & (row <= stored_travel.LARGEST)).all() for row in rows):
         field.refuse("each site's distances, from 0 to 1e100, to the sites before it")
     matrix = np.zeros((n, n))
     for index, row in enumerate(rows):

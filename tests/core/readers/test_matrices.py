@@ -66,7 +66,6 @@ def test_a_table_that_names_each_site_s_neighbours_is_no_matrix():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (LABELLED.replace("B,3", "B,7"), "not symmetric: 'A' to 'B' is 3, but the way back is 7"),
         (LABELLED.replace("3", "-3"), "'A' to 'B' is -3"),
         (LABELLED.replace("3", "inf"), "'A' to 'B' is inf"),
         (LABELLED.replace("3", ""), "'A' to 'B' is missing"),
