@@ -1,5 +1,7 @@
 """How far a matrix of distances is from conditionally negative definite, the property that all cuts rest on."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.linalg import solve_triangular
 
@@ -37,17 +39,22 @@ def _centred(distances: Floats, rows: slice, largest: float, means: Floats | Non
 
 
 def _is_enough(distances: Floats, shift: float, largest: float, clock: Clock) -> bool:
-    """Whether shift·I less the centred matrix has a Cholesky factor, found in blocks so that it can be stopped."""
-    n, means = len(distances), distances.mean(axis=0)
+    means = distances.mean(axis=0)
+    return is_positive_definite(lambda rows: -_centred(distances, rows, largest, means), len(distances), shift, clock)
+
+
+def is_positive_definite(rows_of: Callable[[slice], Floats], n: int, shift: float, clock: Clock) -> bool:
+    """Whether a symmetric matrix plus shift·I has a Cholesky factor, found in blocks so that it can be stopped."""
     factor = np.zeros((n, n))
     for start in range(0, n, BLOCK):
         clock.check()
         rows = slice(start, min(start + BLOCK, n))
         size = rows.stop - start
-        strip = -_centred(distances, rows, largest, means)[:, start:] - factor[:start, rows].T @ factor[:start, start:]
+        strip = rows_of(rows)[:, start:] - factor[:start, rows].T @ factor[:start, start:]
         try:
             corner = np.linalg.cholesky(strip[:, :size] + shift * np.eye(size))
         except np.linalg.LinAlgError:
             return False
-        factor[rows, rows.stop :] = solve_triangular(corner, strip[:, size:], lower=True)
+        if rows.stop < n:
+            factor[rows, rows.stop :] = solve_triangular(corner, strip[:, size:], lower=True)
     return True

@@ -14,6 +14,7 @@ from emsp_core.algorithms.auto.base import Base
 from emsp_core.algorithms.auto.branch import Branch
 from emsp_core.algorithms.auto.context import Context
 from emsp_core.algorithms.auto.cores import Core
+from emsp_core.algorithms.auto.lifted import Lifting
 from emsp_core.algorithms.auto.master import Master
 from emsp_core.algorithms.auto.objective import Cone, Objective, Tangents
 from emsp_core.algorithms.auto.pricing import Ceilings
@@ -74,6 +75,8 @@ def _stages(branch: Branch) -> Iterator[list[Branch]]:
         swaps.round_and_improve(master, x, np.zeros(context.space.size), *branch.domain())
     if branch.closed:
         return
+    lifting = Lifting(branch, master)
+    yield from lifting.before_relaxation()
     x = Relaxation(branch, master).run(tuning.WARM_ROUNDS if warm else tuning.ROUNDS)
     if alone:
         resume.leave(master)
@@ -87,7 +90,10 @@ def _stages(branch: Branch) -> Iterator[list[Branch]]:
     fractional = master.sites[(x > 1e-6) & (x < 1 - 1e-6)]
     size = tuning.FIRST_CORE + len(fractional)
     yield [branch]
-    while Core(branch, master, size, fractional).solve():
+    while True:
+        yield from lifting.before_core(fractional)
+        if not Core(branch, master, size, fractional).solve():
+            return
         size *= tuning.CORE_GROWTH
         yield [branch]
 

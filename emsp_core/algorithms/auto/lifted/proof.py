@@ -1,0 +1,120 @@
+"""Branch and bound on the semidefinite bound, best node first."""
+
+import heapq
+import math
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from emsp_core.algorithms.auto.branch import Branch
+from emsp_core.algorithms.auto.lifted import knobs, listing
+from emsp_core.algorithms.auto.lifted.certificate import Certificate, certify
+from emsp_core.algorithms.auto.lifted.layout import Layout
+from emsp_core.algorithms.auto.lifted.offers import Offers
+from emsp_core.algorithms.auto.lifted.splitting import Iterate, Splitting
+from emsp_core.algorithms.auto.lifted.subproblem import Subproblem, subproblem
+from emsp_core.common.arrays import Indices, Mask
+
+
+@dataclass(frozen=True)
+class Node:
+    """The selections that have all the held sites, and otherwise only free ones."""
+
+    bound: float
+    held: Indices
+    free: Indices
+    rows: Indices = field(default_factory=lambda: np.zeros(0, int))
+    """The limits that have been found to matter."""
+    start: Iterate | None = None
+    is_root: bool = True
+    """Whether every selection outside it is accounted for in `Proof.set_aside`."""
+
+    def __lt__(self, other: "Node") -> bool:
+        return (self.bound, len(self.held)) > (other.bound, len(other.held))
+
+    def settling(self, dropped: Mask, taken: Mask) -> "Node":
+        return replace(self, held=np.append(self.held, self.free[taken]), free=self.free[~(dropped | taken)])
+
+
+class Proof:
+    """Every selection of the branch that beats the best so far is in an open node, or worth at most `set_aside`."""
+
+    def __init__(self, branch: Branch, offers: Offers, root: Node, set_aside: float) -> None:
+        self.branch, self.context, self.offers = branch, branch.context, offers
+        self.open, self.set_aside, self.splits = [root], set_aside, 0
+
+    @property
+    def bound(self) -> float:
+        return max(self.set_aside, self.open[0].bound) if self.open else self.set_aside
+
+    @property
+    def finished(self) -> bool:
+        """Whether no more work on the open nodes could lower the bound or better the selection."""
+        return not self.open or self.open[0].bound <= self.context.target
+
+    def step(self) -> None:
+        """Closes the best node, or replaces it by a smaller one or by two."""
+        node = heapq.heappop(self.open)
+        part = subproblem(self.context, self.branch.counts[0], node.held, node.free)
+        if part is not None and listing.is_small(part):
+            self.set_aside = max(self.set_aside, min(node.bound, self.offers.exhaust(part)))
+        elif part is not None:
+            for child in self._relax(replace(node, free=part.free), part):
+                crowded = len(self.open) * len(child.free) ** 2 > knobs.KEPT_ENTRIES
+                heapq.heappush(self.open, replace(child, start=None) if crowded and child.bound < self.bound else child)
+        if self.finished or self.branch.bound - self.bound > 0.02 * (self.bound - self.context.search.lower):
+            self.branch.tighten(self.bound)  # not after every node, which keeps the history short
+
+    def _relax(self, node: Node, part: Subproblem) -> list[Node]:
+        context = self.context
+        layout = Layout(part, part.rows if len(part.rows) <= knobs.FEW_ROWS else node.rows)
+        splitting = Splitting(layout, node.start, context.clock)
+        inside, outside = np.full((2, len(part.free)), node.bound)
+        bounds, lift = [math.inf], 0.0
+        while True:
+            splitting.advance(knobs.STEPS)
+            context.search.iterations += 1
+            found = certify(layout, splitting.dual(), context.clock, lift / 9)
+            bounds, lift = [*bounds, min(found.bound, bounds[-1])], found.lift
+            inside, outside = np.minimum(inside, found.inside), np.minimum(outside, found.outside)
+            node = replace(node, bound=min(node.bound, float(np.maximum(inside, outside).min())))
+            if node.is_root:
+                self._publish(part, Certificate(node.bound, inside, outside, lift))
+            if node.bound > context.target and (node.is_root or len(bounds) == 2):
+                self.offers.round(splitting, knobs.ROUNDINGS if node.is_root else 0)
+            if node.bound <= context.target:
+                self.set_aside = max(self.set_aside, node.bound)
+                return []
+            dropped, taken = inside <= context.target, outside <= context.target
+            broken = _broken_rows(layout, splitting)
+            progress = knobs.LARGE_PROGRESS if node.is_root else knobs.PROGRESS
+            stalled = not bounds[-2] - bounds[-1] > progress * (bounds[-1] - max(context.target, 0))
+            shrinks = (dropped | taken).mean() >= knobs.SHRINK
+            if stalled or shrinks or len(broken):
+                break
+        self.set_aside = max([self.set_aside, *inside[dropped], *outside[taken]])
+        node = replace(node, rows=np.union1d(layout.rows, broken), start=splitting.iterate())
+        if shrinks or len(broken):
+            return [node.settling(dropped, taken)]
+        self.splits += 1
+        place = int(np.where(dropped | taken, -np.inf, -abs(splitting.x - 0.5)).argmax())
+        split, node = np.arange(len(part.free)) == place, replace(node, is_root=False)
+        return [
+            replace(node, bound=min(node.bound, inside[place])).settling(dropped, taken | split),
+            replace(node, bound=min(node.bound, outside[place])).settling(dropped | split, taken),
+        ]
+
+    def _publish(self, part: Subproblem, found: Certificate) -> None:
+        """What holds for the root holds for the branch, and is of use to the cores if they have to take over."""
+        ceilings = self.branch.ceilings
+        for known, new in ((ceilings.inside, found.inside), (ceilings.outside, found.outside)):
+            known[part.free] = np.minimum(known[part.free], np.maximum(new, self.set_aside))
+        self.branch.tighten(max(found.bound, self.set_aside))
+
+
+def _broken_rows(layout: Layout, splitting: Splitting) -> Indices:
+    """The limits to lift next: those that the point breaks the most."""
+    part = layout.part
+    excess = np.where(np.isin(part.rows, layout.rows), 0, part.weights @ splitting.x - part.most)
+    worst = np.argsort(-excess)[: max(knobs.MOST_ROWS - len(layout.rows), 0)]
+    return part.rows[worst[excess[worst] > 1e-3 * np.ptp(part.weights[worst], axis=1)]]

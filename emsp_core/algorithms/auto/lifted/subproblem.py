@@ -1,0 +1,90 @@
+"""What is left to choose once some sites are held and others are ruled out."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from emsp_core.algorithms.auto.context import Context
+from emsp_core.common.arrays import Floats, Indices, Mask
+from emsp_core.sites.spaces import blocks
+
+_ROOM = 1e-9  # the rules are met to a tolerance, so a row must let a little more through
+
+
+@dataclass(frozen=True)
+class Subproblem:
+    """Choose `count` free sites, no two clashing and with weights·x ≤ most, for constant + linear·x + ½⟨Qx,x⟩."""
+
+    held: Indices
+    free: Indices
+    count: int
+    constant: float
+    linear: Floats
+    distances: Floats
+    clash: Mask
+    """A site clashes with itself."""
+    rows: Indices
+    """The places among the context's limits of the rows that some choice could break."""
+    weights: Floats
+    most: Floats
+
+    @cached_property
+    def grain(self) -> float:
+        """A number of which every spread here is a multiple, as with whole minutes or their means; else 0."""
+        largest = self.constant + self.count * (self.linear.max() + self.count * self.distances.max())
+        for grain in (1.0, 0.5) if largest < 2**50 else ():
+            if not any(np.any(part % grain) for part in (self.constant, self.linear, *self.distances)):
+                return grain
+        return 0.0
+
+    @cached_property
+    def unit(self) -> float:
+        """The scatter of the terms, less what a fixed count makes the same for all selections."""
+        means = self.distances.mean(axis=0)
+        pairs = np.vdot(self.distances, self.distances) / self.distances.size - means.mean() ** 2 - 2 * means.var()
+        return float(np.sqrt(max(pairs, 0) + self.linear.var() / len(means))) or 1.0
+
+
+def subproblem(context: Context, count: int, held: Indices, free: Indices) -> Subproblem | None:
+    """Drops the free sites that plainly cannot join. Returns None if no `count` sites keep the rules."""
+    space, clashes, left = context.space, context.clashes, count - len(held)
+    if clashes is not None:
+        if clashes.between(held, held).sum() > len(held):
+            return None
+        free = free[~clashes.between(held, free).any(axis=0)]
+    clash = np.eye(len(free), dtype=bool) if clashes is None else clashes.between(free, free)
+    weights, most = _limit_rows(context, held, free)
+    while True:
+        context.clock.check()
+        if not 0 <= left <= len(free):
+            return None
+        ranked = np.sort(weights, axis=1)
+        room = most - ranked[:, :left].sum(axis=1)
+        if (room < 0).any():
+            return None
+        if left == 0:
+            break
+        fits = (weights - ranked[:, [left - 1]] <= room[:, None]).all(axis=0) & ((~clash).sum(axis=1) >= left - 1)
+        if fits.all():
+            break
+        free, clash, weights = free[fits], clash[np.ix_(fits, fits)], weights[:, fits]
+    rows = np.flatnonzero(ranked[:, len(free) - left :].sum(axis=1) > most)
+    distances = np.empty(clash.shape)
+    for part in blocks(len(free), len(free) // 16):
+        context.clock.check()
+        distances[part] = np.where(clash[part], 0, space.between(free[part], free))
+    constant, linear = space.spread(held), space.product(free, held)
+    return Subproblem(held, free, left, constant, linear, distances, clash, rows, weights[rows], most[rows])
+
+
+def _limit_rows(context: Context, held: Indices, free: Indices) -> tuple[Floats, Floats]:
+    """The limits on the free sites, with each of the problem's own variables at the end that leaves the most room."""
+    limits = context.limits
+    if not len(limits):
+        return np.zeros((0, len(free))), np.zeros(0)
+    lower, upper, _ = limits.variables
+    least = (limits.extras * np.where(limits.extras > 0, lower, np.where(limits.extras < 0, upper, 0))).sum(axis=1)
+    # Rows with continuous variables are met less exactly than the others.
+    room = np.where(limits.extras.any(axis=1), 1e-5, _ROOM) * (1 + np.abs(limits.most) + np.abs(least) + len(held))
+    return limits.weights[:, free].toarray(), limits.most - least - limits.weights[:, held].sum(axis=1) + room
