@@ -5,6 +5,7 @@ positive semidefinite matrices that obey the count and the limits, and another i
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -47,7 +48,7 @@ class Splitting:
         self.layout, self._clock = layout, clock
         part, scales = layout.part, layout.scales
         exact = len(part.free) <= knobs.EXACT_SITES
-        kind = np.float64 if exact else np.float32
+        kind: type[Any] = np.float64 if exact else np.float32
         self._scales = scales.astype(kind)
         self._pull = layout.profit(kind)
         self._pull /= knobs.PENALTY

@@ -34,7 +34,9 @@ class Subproblem:
         """A number of which every spread here is a multiple, as with whole minutes or their means; else 0."""
         largest = self.constant + self.count * (self.linear.max() + self.count * self.distances.max())
         for grain in (1.0, 0.5) if largest < 2**50 else ():
-            if not any(np.any(part % grain) for part in (self.constant, self.linear, *self.distances)):
+            if not any(
+                np.remainder(part, grain).any() for part in (np.append(self.linear, self.constant), *self.distances)
+            ):
                 return grain
         return 0.0
 
