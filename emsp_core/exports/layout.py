@@ -1,8 +1,11 @@
-"""Where to draw sites that have no geography."""
+"""Where to draw sites, and what a drawing of them can truly show. The app's map and the report's both ask here."""
 
 import numpy as np
+import pandas as pd
 
 from emsp_core.common.arrays import Floats
+from emsp_core.rules import Problem
+from emsp_core.search import Result
 from emsp_core.sites import Sites
 
 _LANDMARKS = 500
@@ -19,10 +22,67 @@ def plane_positions(sites: Sites) -> Floats:
     return _two_columns(centred @ _leading(centred.T @ centred)[1])
 
 
+def positions_among(others: Sites, sites: Sites) -> Floats:
+    """Where other sites go on a drawing of these, with NaN for any whose place is not known."""
+    if has_own_positions(sites) and others.coordinates is not None:
+        return _two_columns(others.coordinates)
+    if sites.coordinates is not None and others.coordinates is not None:
+        middle = sites.coordinates.mean(axis=0)
+        centred = sites.coordinates - middle
+        return (others.coordinates - middle) @ _leading(centred.T @ centred)[1]
+    found = pd.Index(sites.ids, dtype=object).get_indexer(others.ids)
+    return np.where(found[:, None] >= 0, plane_positions(sites)[found], np.nan)
+
+
+def closest_ends(result: Result, positions: Floats) -> Floats | None:
+    """Where the closest pair is, given where the candidates are. One of the two may be an existing site."""
+    if not result.closest_ids:
+        return None
+    return positions[result.problem.sites.find(result.closest_ids)]
+
+
+def has_own_positions(sites: Sites) -> bool:
+    """Whether the sites are drawn at their own coordinates, so that a scale bar is true."""
+    return sites.coordinates is not None and sites.coordinates.shape[1] <= 2
+
+
+def discs_are_true(problem: Problem) -> bool:
+    """Whether all that lies within a distance of a site is a disc on the map. By road it is not."""
+    return has_own_positions(problem.sites) and (problem.sites.matrix is None or problem.distance is not None)
+
+
+def cover_radius(result: Result) -> float:
+    """How far a site reaches, or 0 if the result says nothing of coverage."""
+    radius = getattr(result.problem, "cover_radius", None)
+    return (
+        0.0
+        if getattr(result, "covered_places", None) is None or radius is None or isinstance(radius, str)
+        else float(radius)
+    )
+
+
+def outline_rings(sites: Sites) -> list[Floats]:
+    """The outer edges and the holes of the region that the sites lie in."""
+    if sites.outline is None or not has_own_positions(sites):
+        return []
+    import shapely
+
+    parts = shapely.get_parts(shapely.get_parts(sites.outline))
+    west, south, east, north = sites.outline.bounds
+    tolerance = min(max(east - west, north - south), np.sqrt(shapely.area(parts).sum())) / 5000
+    return [shapely.get_coordinates(ring) for ring in shapely.get_rings(shapely.simplify(parts, tolerance))]
+
+
+def road_lines(sites: Sites) -> list[Floats]:
+    return list(sites.travel.lines) if sites.travel is not None and has_own_positions(sites) else []
+
+
 def plane_caption(sites: Sites) -> str | None:
     """What a reader must know if the drawing does not show the distances that count."""
     if sites.coordinates is None:
         return "Positions are estimated from the distance matrix, so distances on the page are approximate."
+    if road_lines(sites):
+        return "Distances are measured along the roads."
     if sites.matrix is not None:
         return "Distances come from the matrix, not from the positions shown."
     if (dimensions := sites.coordinates.shape[1]) > 2:

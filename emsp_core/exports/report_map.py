@@ -1,25 +1,32 @@
 """The report's map, as shapes in page coordinates."""
 
-import math
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
-import shapely
 
 from emsp_core.common import words
 from emsp_core.common.arrays import Floats
-from emsp_core.exports.layout import plane_caption, plane_positions
-from emsp_core.readers.datasets import BASEMAP
+from emsp_core.exports import basemap, layout, palette
+from emsp_core.exports.report_ground import WIDTH, Frame, Ground, discs, ground
 from emsp_core.search import Result
-from emsp_core.sites import site_list
-from emsp_core.sites.spaces import EARTH_RADIUS_KM
+from emsp_core.sites import Sites, site_list
 
-WIDTH = 900
 MOST_CANDIDATES = 8_000
 MOST_DETAILED = 300
 """With more chosen sites than this, numbers and discs would hide the map."""
-_KM_PER_DEGREE = math.radians(EARTH_RADIUS_KM)
+_MOST_NAMED = 60
+_LONGEST_NAME = 20
+_LEADING_TOWNS, _MOST_TOWNS = 8, 36
+_SIDES = ((1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (-1, -1), (1, 1), (-1, 1))
+_ROLES = ("chosen", "candidate", "existing", "closest", "included", "excluded", "covered", "uncovered")
+_COLOURS = palette.LIGHT | {role: palette.css(getattr(palette, role.upper())) for role in _ROLES}
+
+
+@dataclass(frozen=True)
+class Label:
+    text: str
+    x: float
+    y: float
 
 
 @dataclass(frozen=True)
@@ -27,108 +34,141 @@ class Marker:
     x: float
     y: float
     title: str
-    label: tuple[float, float] | None
-    """Where its number fits, if anywhere."""
+    label: Label | None
+    """Its number, and its name too where that fits."""
     included: bool
 
 
 @dataclass(frozen=True)
 class Map:
-    """Texts other than the captions are SVG path data."""
+    """`candidates`, `discs`, `reach` and `crowd` are SVG path data."""
 
     height: int
     geographic: bool
-    land: str
+    ground: Ground
     candidates: str
     discs: str
+    reach: str
+    """Discs of the cover radius."""
+    others: dict[str, Floats]
+    """Where the covered and uncovered places and the excluded and existing sites are, as far as there are any."""
     markers: list[Marker]
     crowd: str
     """The chosen sites, if there are too many for markers."""
     closest: Floats | None
+    towns: list[tuple[Label, float, float]]
     scale: tuple[float, str] | None
+    keys: list[tuple[str, str]]
+    """The legend's entries for what not every map has, each with its kind of mark."""
     captions: list[str]
 
+    colours = _COLOURS
+    shapes = palette.SHAPES
+    credit = basemap.CREDIT
 
-class Frame:
-    """Fits points to the page. Geographic ones are drawn plate carrée, true to scale at their middle latitude."""
+    @property
+    def land(self) -> str:
+        return self.ground.land
 
-    def __init__(self, points: Floats, geographic: bool) -> None:
-        self.geographic = geographic
-        self.meridian = _central_meridian(points[:, 0]) if geographic else 0.0
-        points = self.unwrap(points)
-        low, high = points.min(axis=0), points.max(axis=0)
-        self.centre = (low + high) / 2
-        self.world = geographic and high[0] - low[0] > 180
-        squeeze = max(math.cos(math.radians(self.centre[1])), 0.1) if geographic and not self.world else 1.0
-        across, down = (high - low) * [squeeze, 1] * 1.12
-        if not across and not down:
-            across = 2.0
-        self.height = int(np.clip(WIDTH * down / across if across else math.inf, 320, 600))
-        self.pixels = 1 / max(across / WIDTH, down / self.height)
-        self.stretch = np.array([squeeze, -1]) * self.pixels
 
-    def unwrap(self, points: Floats) -> Floats:
-        """Longitudes that run on across the 180th meridian."""
-        if not self.geographic:
-            return points
-        return np.column_stack([(points[:, 0] - self.meridian + 180) % 360 - 180 + self.meridian, points[:, 1]])
+class _Lettering:
+    """Finds room for texts, so that none touches another, a marker, the scale bar or the edge."""
 
-    def place(self, unwrapped: Floats) -> Floats:
-        return (unwrapped - self.centre) * self.stretch + [WIDTH / 2, self.height / 2]
+    def __init__(self, markers: Floats, height: int) -> None:
+        self.size = np.array([WIDTH, height])
+        self.taken = [(WIDTH / 2, height - 12.0, WIDTH / 2, 12.0), *((x, y, 5.0, 5.0) for x, y in markers)]
+
+    def beside(self, x: float, y: float, text: str, gap: float = 7) -> Label | None:
+        # The reader's font is not known, so widths are generous guesses.
+        width = sum(12 if ord(letter) > 0x2E7F else 8 if letter.isupper() else 6.3 for letter in text)
+        boxes, half = np.array(self.taken), np.array([width / 2, 6])  # boxes are a centre and a half size
+        for side, rise in _SIDES:
+            spot = np.array([x + side * (half[0] + gap), y + rise * (gap + 6)])
+            on_page = (spot >= half).all() and (spot <= self.size - half).all()
+            if on_page and not (np.abs(boxes[:, :2] - spot) < boxes[:, 2:] + half).all(axis=1).any():
+                self.taken.append((spot[0], spot[1], half[0], half[1]))
+                return Label(text, *spot.round(1).tolist())
+        return None
+
+    def towns(self, towns: list[tuple[str, float, float]]) -> list[tuple[Label, float, float]]:
+        return [
+            (label, x, y)
+            for name, x, y in towns
+            if (label := self.beside(x, y, name, 4) or self.beside(x, y, name, 10))
+        ]
 
 
 def draw(result: Result) -> Map:
-    sites, chosen = result.problem.sites, result.indices
-    positions = plane_positions(sites)
-    frame = Frame(positions, sites.geographic)
-    positions = frame.unwrap(positions)
-    page, caption = frame.place(positions), plane_caption(sites)
+    problem, sites, chosen = result.problem, result.problem.sites, result.indices
+    positions = layout.plane_positions(sites)
+    others = _others(result, positions)
+    frame = Frame(np.vstack([positions, *others.values(), *layout.outline_rings(sites)]), sites.geographic)
+    positions, others = frame.unwrap(positions), {kind: frame.unwrap(at) for kind, at in others.items()}
+    page, under = frame.place(positions), ground(sites, frame)
     shown, detailed = _thin(page), len(chosen) <= MOST_DETAILED
-    captions = [caption] if caption else []
+    captions = [caption] if (caption := layout.plane_caption(sites)) else []
     if len(shown) < len(page):
         captions.append(f"Crowded candidates are thinned: {len(shown):,} dots stand for all {len(page):,}.")
+
+    apart, reach, on_sphere = "", "", result.unit == "km" and sites.geographic
+    if detailed and layout.discs_are_true(problem):
+        if not isinstance(problem.separation, str) and problem.separation and len(chosen) > 1:
+            apart = discs(positions[chosen], problem.separation / 2, on_sphere, frame)
+        reaching = np.vstack([positions[chosen], others.get("existing", np.zeros((0, 2)))])
+        if (radius := layout.cover_radius(result)) and len(reaching) <= 4 * MOST_DETAILED:
+            reach = discs(reaching, radius, on_sphere, frame)
+
+    others = {kind: _thin(frame.place(at), MOST_CANDIDATES // 2).round(1) for kind, at in others.items()}
+    lettering = _Lettering(np.vstack([page[chosen[:MOST_DETAILED]], *others.get("existing", [])]), frame.height)
+    towns = lettering.towns(under.towns[:_LEADING_TOWNS])
+    markers = _markers(result, page[chosen], lettering) if detailed else []
+    towns += lettering.towns(under.towns[_LEADING_TOWNS:_MOST_TOWNS])
+    ends = layout.closest_ends(result, positions)
     return Map(
         frame.height,
         sites.geographic,
-        _land(frame) if sites.geographic else "",
+        under,
         _dots(shown),
-        _discs(result, positions[chosen], frame) if detailed and not caption else "",
-        _markers(result, page[chosen]) if detailed else [],
+        apart,
+        reach,
+        others,
+        markers,
         "" if detailed else _dots(_thin(page[chosen])),
-        None if result.closest_ids is None else page[sites.find(result.closest_ids)].round(1),
-        None if frame.world or (caption and not sites.geographic) else _scale_bar(frame),
+        None if ends is None else frame.place(frame.unwrap(ends)).round(1),
+        towns,
+        frame.scale_bar() if layout.has_own_positions(sites) else None,
+        _keys(result, others, under, bool(reach)),
         captions,
     )
 
 
-def _central_meridian(longitudes: Floats) -> float:
-    """Opposite the widest stretch with no sites, or Greenwich if they go all round."""
-    ordered = np.unique(longitudes % 360)
-    gaps = np.diff(ordered, append=ordered[0] + 360)
-    widest = gaps.argmax()
-    return 0.0 if gaps[widest] < 45 else float((ordered[widest] + gaps[widest] / 2) % 360 - 180)
+def _others(result: Result, positions: Floats) -> dict[str, Floats]:
+    """From the bottom of the map up."""
+    problem, sites, found = result.problem, result.problem.sites, {}
+    if (covered := getattr(result, "covered_places", None)) is not None:
+        places = layout.positions_among(problem.places, sites)
+        found |= {"covered": places[covered], "uncovered": places[~covered]}
+    found["excluded"] = positions[sites.find(problem.exclude)]
+    if (existing := getattr(problem, "existing_sites", None)) is not None:
+        found["existing"] = layout.positions_among(existing, sites)
+    known = {kind: at[np.isfinite(at).all(axis=1)] for kind, at in found.items()}
+    return {kind: at for kind, at in known.items() if len(at)}
 
 
-@cache
-def _countries() -> np.ndarray:
-    return shapely.get_parts(shapely.get_parts(shapely.from_geojson(BASEMAP.read_bytes())))
-
-
-def _land(frame: Frame) -> str:
-    turns = [
-        shapely.transform(_countries(), lambda xy, by=turn: frame.place(np.add(xy, (by, 0)))) for turn in (-360, 0, 360)
+def _keys(result: Result, others: dict[str, Floats], under: Ground, reach: bool) -> list[tuple[str, str]]:
+    labels = {"existing": "Existing", "excluded": "Excluded", "covered": "Covered", "uncovered": "Not covered"}
+    keys = [(kind, label) for kind, label in labels.items() if kind in others]
+    if reach:
+        keys.append(("reach", f"Within {words.distance(layout.cover_radius(result), result.unit)}"))
+    return keys + [
+        (kind, label) for kind, label in (("outline", "Outline"), ("roads", "Roads")) if getattr(under, kind)
     ]
-    shapes = np.concatenate(turns)
-    window = shapely.box(-5, -5, WIDTH + 5, frame.height + 5)
-    shapes = shapely.make_valid(shapes[shapely.intersects(shapely.envelope(shapes), window)])
-    shapes = shapely.get_parts(shapely.simplify(shapely.intersection(shapes, window), 0.4))
-    return "".join(_outline(shapely.get_coordinates(ring)) for ring in shapely.get_rings(shapes) if ring.length > 2)
 
 
-def _thin(page: Floats) -> Floats:
+def _thin(page: Floats, most: int = MOST_CANDIDATES) -> Floats:
     """One point per cell of a grid, so that remote candidates stay while crowds shrink."""
     cell = 2.0
-    while len(page) > MOST_CANDIDATES:
+    while len(page) > most:
         column, row = (page // cell).astype(np.int64).T
         page, cell = page[np.unique(row * WIDTH + column, return_index=True)[1]], cell * 1.25
     return page
@@ -138,50 +178,17 @@ def _dots(page: Floats) -> str:
     return "".join(f"M{x:.1f} {y:.1f}h0" for x, y in page)
 
 
-def _outline(page: Floats) -> str:
-    return "M" + " ".join(f"{x:.1f},{y:.1f}" for x, y in page) + "Z" if len(page) else ""
-
-
-def _discs(result: Result, centres: Floats, frame: Frame) -> str:
-    """Half the separation around each site: the rule holds exactly when no two discs overlap."""
-    separation = result.problem.separation
-    if separation == "max" or not separation or len(centres) < 2:
-        return ""
-    bearings = np.linspace(0, 2 * np.pi, 48, endpoint=False)
-    if result.unit != "km":
-        circle = np.column_stack([np.cos(bearings), np.sin(bearings)]) * separation / 2
-        return "".join(_outline(frame.place(centre + circle)) for centre in centres)
-    reach, outlines = separation / 2 / EARTH_RADIUS_KM, []
-    for lon, lat in np.radians(centres):
-        sines = np.sin(lat) * np.cos(reach) + np.cos(lat) * np.sin(reach) * np.cos(bearings)
-        east = np.arctan2(np.sin(bearings) * np.sin(reach) * np.cos(lat), np.cos(reach) - np.sin(lat) * sines)
-        ring = np.degrees(np.column_stack([lon + east, np.arcsin(np.clip(sines, -1, 1))]))
-        if abs(lat) + reach >= np.pi / 2:  # a disc over a pole is a band along the map's edge
-            ring, pole = ring[ring[:, 0].argsort()], math.copysign(90, lat)
-            ring = np.vstack([ring, [ring[-1, 0], pole], [ring[0, 0], pole]])
-        outlines.append(_outline(frame.place(ring)))
-    return "".join(outlines)
-
-
-def _markers(result: Result, page: Floats) -> list[Marker]:
-    taken, markers = [(x, y, 4.0, 4.0) for x, y in page], []  # boxes, as centre and half size
-    for number, (site, (x, y)) in enumerate(zip(result.selected, page, strict=True), 1):
-        half, label = 3.3 * len(str(number)), None
-        for side, rise in ((1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (-1, -1), (1, 1), (-1, 1)):
-            spot = (x + side * (half + 7), y + rise * 12)
-            boxes = np.array(taken)
-            if not (np.abs(boxes[:, :2] - spot) < boxes[:, 2:] + (half, 5)).all(axis=1).any():
-                label = (round(spot[0], 1), round(spot[1], 1))
-                taken.append((*spot, half, 5))
-                break
-        title = site_list(result.problem.sites, [site])
-        markers.append(Marker(round(x, 1), round(y, 1), title, label, site in result.problem.include))
+def _markers(result: Result, page: Floats, lettering: _Lettering) -> list[Marker]:
+    sites, markers = result.problem.sites, []
+    names = _short_names(sites, result) if len(page) <= _MOST_NAMED else [""] * len(page)
+    for number, (site, name, (x, y)) in enumerate(zip(result.selected, names, page, strict=True), 1):
+        label = (lettering.beside(x, y, f"{number} {name}") if name else None) or lettering.beside(x, y, str(number))
+        markers.append(
+            Marker(round(x, 1), round(y, 1), site_list(sites, [site]), label, site in result.problem.include)
+        )
     return markers
 
 
-def _scale_bar(frame: Frame) -> tuple[float, str]:
-    pixels = frame.pixels / (_KM_PER_DEGREE if frame.geographic else 1)
-    power = 10.0 ** math.floor(math.log10(140 / pixels))
-    length = max(step * power for step in (1, 2, 5) if step == 1 or step * power * pixels <= 140)
-    label = f"about {words.distance(length, 'km')}" if frame.geographic else words.distance(length, "units")
-    return round(length * pixels, 1), label
+def _short_names(sites: Sites, result: Result) -> list[str]:
+    names = [""] * len(result.selected) if sites.names is None else map(str, sites.names[result.indices])
+    return [name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…" for name in names]

@@ -6,7 +6,7 @@
         screenshot(page, "data")                # test-screenshots/data.png
 
 Each visit is a new session. A page error, a stack trace, or a request to any other address fails the test.
-`tests.browser.harness` has `pixels_of` and `eventually`, for looking at a map.
+`tests.browser.harness` has `maps_of`, `drawn`, `marked`, `click_site`, `draw_box` and more, for working a map.
 """
 
 import pytest

@@ -8,8 +8,8 @@ import socket
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -17,7 +17,6 @@ from typing import Any
 import numpy as np
 from PIL import Image
 from playwright.sync_api import Browser, Locator, Page, sync_playwright
-from playwright.sync_api import TimeoutError as PlaywrightTimeout
 
 ROOT = Path(__file__).resolve().parents[2]
 PATIENCE = 90_000  # milliseconds; only a failing test waits this long
@@ -36,10 +35,13 @@ def free_port() -> int:
 
 
 @contextmanager
-def running_server(folder: str | Path, **environment: str) -> Iterator[Server]:
-    """The app as `emsp app` starts it, from `folder`, on a free loopback port."""
+def running_server(folder: str | Path, script: Path | None = None, **environment: str) -> Iterator[Server]:
+    """The app as `emsp app` starts it, or another Streamlit script, from `folder`, on a free loopback port."""
     port, log = free_port(), Path(folder) / "server.log"
     command = [sys.executable, "-c", f"from emsp_core.cli.app import serve; serve('127.0.0.1', {port})"]
+    if script:
+        options = [f"--server.port={port}", "--server.address=127.0.0.1", "--browser.gatherUsageStats=false"]
+        command = [sys.executable, "-m", "streamlit", "run", str(script), *options, "--server.fileWatcherType=none"]
     environment = {**os.environ, "STREAMLIT_SERVER_HEADLESS": "true", "PYTHONPATH": str(ROOT), **environment}
     with log.open("w") as output:
         process = subprocess.Popen(command, cwd=folder, env=environment, stdout=output, stderr=subprocess.STDOUT)
@@ -103,31 +105,57 @@ def download(page: Page, label: str) -> str:
     return started.value.path().read_text(encoding="utf-8")
 
 
-def click_site(page: Page, colour: tuple[int, int, int]) -> str:
-    """Clicks the westernmost marker of this colour on Explore's map. Returns its tooltip."""
-    chart, tooltip = page.get_by_test_id("stDeckGlJsonChart").first, page.locator(".deck-tooltip").first
+def maps_of(page: Page) -> Locator:
+    return page.get_by_test_id("stDeckGlJsonChart")
 
-    def hover() -> object:
-        if not (found := pixels_of(chart, colour).tolist()):
-            return None
-        x, y = min(found)
-        for nudge in (0, 1):
-            chart.hover(position={"x": x + nudge, "y": y})
-            page.wait_for_timeout(300)
-        return tooltip.is_visible() and tooltip.inner_text()
 
-    def click() -> bool:
-        # deck.gl takes a slow click for the start of a drag, and on a busy machine any click may be slow.
-        page.mouse.down()
-        page.mouse.up()
-        with suppress(PlaywrightTimeout):
-            page.locator(".st-key-site-card").wait_for(timeout=8000)
-            return True
-        return False
+def drawn(chart: Locator) -> Locator:
+    """Waits until a map shows all that it has been sent, and returns it. Wait for the page's own answer first."""
+    chart.and_(chart.page.locator("[aria-busy=false]")).wait_for()
+    return chart
 
-    text = eventually(hover)
-    eventually(click)
-    return text
+
+def marked(chart: Locator, label: str = "Chosen") -> list[str]:
+    """The ids of the sites that a map marks under a legend entry that starts with this label."""
+    ids = (
+        "(frame, label) => frame.map.scene.marks.filter((m) => m.label.startsWith(label)).flatMap((m) => m.points.ids)"
+    )
+    return list(drawn(chart).evaluate(ids, label))
+
+
+def site_position(chart: Locator, site_id: str) -> tuple[float, float]:
+    """Where a site is, in pixels from its map's top left corner."""
+    x, y = drawn(chart).evaluate("(frame, id) => frame.map.locate(id)", site_id)
+    return x, y
+
+
+def names_on(chart: Locator) -> dict[str, list[float]]:
+    """The texts on a map, each with its left, top, right and bottom."""
+    return {name["text"]: name["box"] for name in drawn(chart).evaluate("frame => frame.map.written")}
+
+
+def hover_site(chart: Locator, site_id: str) -> str:
+    """Points at a site. Returns its tooltip."""
+    x, y = site_position(chart, site_id)
+    chart.hover(position={"x": x, "y": y})
+    return chart.get_by_role("tooltip").inner_text()
+
+
+def click_site(chart: Locator, site_id: str, held: float = 0) -> None:
+    """Clicks a site, with the button down for `held` milliseconds."""
+    x, y = site_position(chart, site_id)
+    chart.click(position={"x": x, "y": y}, delay=held)
+
+
+def draw_box(chart: Locator, site_ids: Sequence[str], margin: float = 6) -> None:
+    """Draws a box that is this many pixels larger than these sites need."""
+    points = np.array([site_position(chart, site_id) for site_id in site_ids])
+    (left, top), (right, bottom) = (points.min(axis=0) - margin).tolist(), (points.max(axis=0) + margin).tolist()
+    chart.get_by_role("button", name="Draw a box").click()
+    chart.hover(position={"x": left, "y": top})
+    chart.page.mouse.down()
+    chart.hover(position={"x": right, "y": bottom})
+    chart.page.mouse.up()
 
 
 def drag(page: Page, slider: Locator, value: float) -> None:

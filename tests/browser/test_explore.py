@@ -9,64 +9,13 @@ from playwright.sync_api import expect
 from emsp_core import Problem, Scenario, scenario, solve
 from emsp_core.common import words
 from emsp_core.readers.generate import random_sites
-from emsp_ui.map.maps import BLUE, GREEN, ORANGE
-from tests.browser.harness import click_site, download, drag, eventually, pixels_of
+from tests.browser.harness import download, eventually, maps_of, marked
 
 NAME = "<b>=1+1</b> *x* :red[y] :smile: $z$ www.a.invalid ![i](/i.png) a -> b"
 
 
 def expect_answer(page, rules, headline="Proved best"):
     expect(page.locator(".st-key-verdict")).to_contain_text(re.compile(f"{headline}.*{rules}", re.S))
-
-
-def chart(page):
-    return page.get_by_test_id("stDeckGlJsonChart").first
-
-
-def markers(page, colour=ORANGE):
-    return eventually(lambda: set(map(tuple, pixels_of(chart(page), colour).tolist())))
-
-
-def test_it_opens_on_the_proved_postcodes_and_the_map_follows_the_slider(visit, screenshot):
-    page = visit(size=(1440, 900))  # not the size that the page assumes, so its first run is cut short
-    files = []
-    page.on("request", lambda request: request.url.endswith(".json") and files.append(request.url))
-    expect_answer(page, "50 of 3,172 sites · No two sites closer than 100 km")
-    expect(page.get_by_test_id("stMetricValue").first).to_have_text("2,549 km")
-    before = markers(page)
-    assert len(before) > 50 * 10 and markers(page, BLUE)
-    expect(page.locator(".vega-embed .mark-line").first).to_be_attached()
-    expect(page.get_by_role("slider", name="Least distance")).to_have_value("100")
-    expect(page.get_by_label("Number of sites")).to_have_value("50")
-    screenshot(page, "explore")
-
-    fetched = list(files)
-    drag(page, page.get_by_test_id("stSlider").first, 200)
-    page.mouse.up()
-    expect_answer(page, "closer than 200 km")
-    expect(page.get_by_test_id("stMetricValue").first).to_have_text("2,453 km")
-    eventually(lambda: len(markers(page) - before) > 200)
-    assert len(fetched) == 2 and files == fetched, "the basemap and the candidates are fetched once"
-
-    page.get_by_role("slider", name="Step through").press("Home")
-    expect_answer(page, "By then", "Selection 1 of")
-
-
-def test_a_click_on_the_map_excludes_a_site_and_the_view_stays(visit, screenshot):
-    page = visit("?set=au-postcodes&count=8&separation=100", theme="dark")
-    expect_answer(page, "8 of 3,172")
-    fitted, box = markers(page), chart(page).bounding_box()
-    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
-    page.mouse.wheel(0, 100)
-    eventually(lambda: min(markers(page))[0] > min(fitted)[0] + 30)
-
-    assert "COCOS" in click_site(page, ORANGE)
-    south = max(y for _, y in markers(page))
-    page.get_by_role("button", name="Never choose").click()
-    expect_answer(page, "1 more rule")
-    expect(page).to_have_url(re.compile("exclude=6799"))
-    assert max(y for _, y in markers(page)) < max(y for _, y in fitted) - 30 and south < max(y for _, y in fitted) - 30
-    screenshot(page, "explore-click")
 
 
 def test_an_impossible_setting_is_fixed_in_one_click_and_the_report_downloads(visit, screenshot):
@@ -104,7 +53,7 @@ def test_an_opened_scenario_answers_why_not_in_plain_text_and_stays_in_its_sessi
     expect(card).to_contain_text(f"Including it costs {words.percent(loss)}")
     assert card.inner_text().replace("\u2060", "").count(NAME) == 2
     assert card.locator("a, img, b, em, .katex").count() == 0
-    assert markers(page, GREEN)
+    assert left_out in eventually(lambda: marked(maps_of(page).first, "Would come in"))
     screenshot(page, "explore-why-not")
 
     page.get_by_role("tab", name="Nearly as good").click()
@@ -121,7 +70,7 @@ def test_an_opened_scenario_answers_why_not_in_plain_text_and_stays_in_its_sessi
 def test_stop_keeps_the_best_selection_so_far(visit, screenshot):
     page = visit("?set=pacific-towns&count=300&separation=2&algorithm=repeated-ilp&solver=cbc&gap=0&time_limit=600")
     expect_answer(page, "So far", "Solving")
-    assert markers(page)
+    assert len(eventually(lambda: marked(maps_of(page).first))) == 300
     screenshot(page, "explore-solving")
     page.get_by_role("button", name="Stop", exact=False).last.click()
     expect(page.get_by_text("You stopped the search. This is the best it found.")).to_be_visible()

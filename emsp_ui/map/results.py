@@ -1,0 +1,62 @@
+"""A result on the map: the chosen sites, and all that explains why they are where they are."""
+
+import numpy as np
+
+from emsp_core import Result
+from emsp_core.common import words
+from emsp_core.common.arrays import Floats
+from emsp_core.exports import layout, palette
+from emsp_ui.map.drawing import Drawing, Marks
+from emsp_ui.map.geometry import layout_of
+from emsp_ui.map.symbols import Symbol
+
+_KM_IN = {"km": 1.0, "m": 0.001, "mi": 1.609344}
+
+
+def draw(drawing: Drawing, result: Result, length_unit: str, small: bool) -> None:
+    problem, sites = result.problem, result.problem.sites
+    on_sphere = sites.geographic and problem.distance != "euclidean"
+    chosen = reaching = layout_of(sites).points[result.indices]
+    radius = 3.5 if small else 5.0
+
+    _mark_chosen(drawing, result, radius)
+    if (existing := getattr(problem, "existing_sites", None)) is not None:
+        marks = Marks("Existing", existing.ids, palette.EXISTING, radius=radius)
+        reaching = np.vstack([chosen, drawing.mark_others(existing, marks)])
+    drawing.mark(Marks("Always included", problem.include, palette.INCLUDED, hollow=True, radius=8, shape="diamond"))
+    drawing.mark(Marks("Excluded", problem.exclude, palette.EXCLUDED, radius=4.5, shape="cross"))
+    if (ends := layout.closest_ends(result, layout_of(sites).given)) is not None:
+        drawing.join(ends, on_sphere, "Closest pair")
+
+    covered = getattr(result, "covered_places", None)
+    if layout.discs_are_true(problem):
+        if reach := layout.cover_radius(result):
+            length = words.distance(reach / _KM_IN[length_unit], length_unit) if on_sphere else words.number(reach)
+            symbol = Symbol(palette.COVERED, radius=7, opacity=0.12, dashed=True)
+            drawing.add_discs(reaching, reach, on_sphere, symbol, f"Within {length}")
+        if not isinstance(problem.separation, str):
+            symbol = Symbol(palette.CHOSEN, radius=7, opacity=0.16 if covered is None else 0.06)
+            drawing.add_discs(
+                chosen, problem.separation / 2, on_sphere, symbol, "Half the separation: discs never overlap"
+            )
+    if covered is not None:
+        drawing.cover(problem.places, covered)
+
+
+def _mark_chosen(drawing: Drawing, result: Result, radius: float) -> None:
+    label = "Chosen" if getattr(result.problem, "existing_sites", None) is None else "New"
+    meaning, amounts = _amounts(result)
+    if amounts is None:
+        drawing.mark(Marks(label, result.selected, radius=radius, named=True))
+    else:
+        radii = (0.7 if len(amounts) > 200 else 1) * (3.5 + 7 * np.sqrt(amounts / (amounts.max(initial=0) or 1)))
+        notes = [f"{label} · {meaning} {amount:,.10g}" for amount in amounts]
+        drawing.mark(Marks(f"{label}, sized by {meaning}", result.selected, named=True), radii, notes)
+
+
+def _amounts(result: Result) -> tuple[str, Floats | None]:
+    if result.throughput is not None:
+        return "throughput", np.array([result.throughput[site] for site in result.selected], float)
+    if result.problem.capacity is not None:
+        return result.problem.capacity, result.problem.capacities[result.indices]
+    return "", None
