@@ -17,7 +17,7 @@ FINE_FROM = 30
 NAME_SPACING = 48
 """A place is named once it is this many pixels from every greater one."""
 TOWN_SIZE = 4000
-"""At one pixel to a degree, a named place has this many thousand people. The floor falls with the square of the zoom."""
+"""At one pixel to a degree, a named place has this many thousand people. That falls with the zoom, squared."""
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""The colours and shapes of the app and the report. Marks are mid-toned, so that they suit a light and a dark ground."""
+"""The colours and shapes of the app and the report. Marks are mid-toned, to suit a light and a dark ground."""
 
 Colour = tuple[int, int, int]
 

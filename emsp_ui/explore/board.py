@@ -29,7 +29,7 @@ def draw(now: Outcome, size: tuple[int, int]) -> None:
         headline.draw(now, shown, replay)
         with st.container(gap="xsmall", key="notices"):
             headline.notices(now)
-        left, right = st.columns([screen.MAP_SHARE, 1 - screen.MAP_SHARE])
+        left, right = screen.map_and_panel()
         with left:
             pick = widgets.then_rerun_page(explore.pick)
             maps.show_result(shown, key="explore", marks=site_card.marks(asked), size=size, on_click=pick)

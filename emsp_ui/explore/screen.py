@@ -1,6 +1,7 @@
 """The size of the browser's window, which Streamlit does not tell, so that the map can fill it."""
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 _REPORT_SIZE = """
 export default function ({ data, setStateValue }) {
@@ -17,15 +18,29 @@ export default function ({ data, setStateValue }) {
 """
 _LAPTOP = (1360, 760)
 _SIDEBAR_AND_MARGINS, _ABOVE_AND_BELOW = 370, 200
+_TABLET = 1080  # below this width, the map needs all the room that the sidebar leaves
 MAP_SHARE = 0.71
 
 
 def map_size() -> tuple[int, int]:
     """The map's width and height in pixels. Call this once in a run."""
-    width, height = (st.session_state.get("screen") or {}).get("size") or _LAPTOP
+    width, height = _window()
     sensor = st.components.v2.component("emsp_screen", js=_REPORT_SIZE)
     sensor(key="screen", data=[width, height], on_size_change=lambda: None)
     if width < 770:  # the sidebar folds away and the columns stack
         return max(width - 60, 200), min(height // 2, 500)
-    wrapped_headline = 70 if width < 1200 else 0
-    return round((width - _SIDEBAR_AND_MARGINS) * MAP_SHARE), max(height - _ABOVE_AND_BELOW - wrapped_headline, 340)
+    room, wrapped_headline = width - _SIDEBAR_AND_MARGINS, 70 if width < 1200 else 0
+    return round(room * MAP_SHARE), max(min(height - _ABOVE_AND_BELOW - wrapped_headline, room), 340)
+
+
+def map_and_panel() -> tuple[DeltaGenerator, DeltaGenerator]:
+    """A place for the map, and one beside it, or below it in a narrow window."""
+    if _window()[0] < _TABLET:
+        return st.container(), st.container()
+    left, right = st.columns([MAP_SHARE, 1 - MAP_SHARE])
+    return left, right
+
+
+def _window() -> tuple[int, int]:
+    width, height = (st.session_state.get("screen") or {}).get("size") or _LAPTOP
+    return width, height

@@ -48,7 +48,7 @@ def packed(content: Any) -> bytes:
 
 
 def sent(content: bytes) -> Any:
-    """Short JSON as it is. Long JSON is served as images are: at an address made from its hash, while a page shows it."""
+    """Short JSON as it is. Long JSON is served as images are, at an address made from its hash."""
     if len(content) <= _MOST_INLINE or not runtime.exists():
         return json.loads(content)
     return {"file": runtime.get_instance().media_file_mgr.add(content, "application/json", str(hash(content)))}

@@ -132,11 +132,15 @@ def test_maps_of_a_group_move_together_with_a_true_scale_and_more_names(visit, m
     page = visit("?case=au-postcodes&maps=3&unit=mi", server=map_server)
     first, second, alone = (maps_of(page).nth(place) for place in range(3))
     fitted, names = site_position(alone, SYDNEY), names_on(first)
-    first.hover(position=dict(zip("xy", site_position(first, SYDNEY), strict=True)))
+    hover_site(first, SYDNEY)
+    for _ in range(2):
+        page.mouse.wheel(0, -2000)
+        drawn(first)
     page.mouse.down()
-    first.hover()
+    box = first.bounding_box()
+    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, steps=8)
     page.mouse.up()
-    for _ in range(5):
+    for _ in range(2):
         press(second, "Zoom in")
     page.get_by_text("More sites").click()
     eventually(lambda: len(marked(first)) == 6)

@@ -8,7 +8,7 @@ const LEADING_PLACES = 8; // these are named even before the chosen sites
 const PIXELS_PER_PLACE = 14_000;
 const MOST_NAMED = 400; // with more marks than this in view, names would hide them
 const LONGEST_NAME = 24;
-const SIDES = [[1, 0], [-1, 0], [0, -1], [0, 1], [1, -1], [-1, -1], [1, 1], [-1, 1]];
+const SIDES = [[1, 0], [-1, 0], [0, -1], [0, 1]];
 
 export function drawMarks(context, camera, { pair, marks, palette: { shapes } }) {
   if (pair) {
@@ -72,9 +72,12 @@ export class Lettering {
   #place(place) {
     const { context, colours } = this;
     const repeated = this.written.some(({ text }) => text.toLowerCase() === place.name.toLowerCase());
-    if (repeated || ![4, 10].some((gap) => this.#beside(place, gap, "italic 12px", colours.place))) return;
+    const dot = boxAround(place.left, place.top, 2, 2);
+    if (repeated || this.written.some(({ box }) => overlap(box, dot))) return;
+    if (![4, 10].some((gap) => this.#beside(place, gap, "italic 12px", colours.place))) return;
     context.strokeRect(place.left - 1.5, place.top - 1.5, 3, 3);
     context.fillRect(place.left - 1.5, place.top - 1.5, 3, 3);
+    this.taken.push(dot);
   }
 
   #beside({ name, left, top }, gap, style, colour) {
@@ -89,7 +92,7 @@ export class Lettering {
     const { context, camera, colours, taken } = this;
     const box = boxAround(left, top, half + 2, 7.5);
     if (!camera.sees(box[0], box[1]) || !camera.sees(box[2], box[3])) return false;
-    if (taken.some((other) => box[0] < other[2] && other[0] < box[2] && box[1] < other[3] && other[1] < box[3])) return false;
+    if (taken.some((other) => overlap(box, other))) return false;
     Object.assign(context, { strokeStyle: colours.land, lineWidth: 3, fillStyle: colour });
     context.strokeText(text, left, top);
     context.fillText(text, left, top);
@@ -103,6 +106,10 @@ export class Lettering {
 function quiet(name) {
   if (!name || name.length <= 3 || /[\p{Ll}\d]/u.test(name)) return name;
   return name.replace(/(?<=\p{L})\p{L}+/gu, (rest) => rest.toLowerCase());
+}
+
+function overlap(one, other) {
+  return one[0] < other[2] && other[0] < one[2] && one[1] < other[3] && other[1] < one[3];
 }
 
 function boxAround(left, top, across, down) {

@@ -2,7 +2,7 @@
 
 import { svg } from "./dom.js";
 
-export const ICON = { size: 48, radius: 16 };
+export const ICON = { size: 48, radius: 14 };
 const RING = 2;
 const paths = new Map();
 
@@ -35,7 +35,7 @@ export function iconAtlas(shapes) {
   const names = Object.keys(shapes);
   const { size, radius } = ICON;
   const canvas = Object.assign(document.createElement("canvas"), { width: size * names.length, height: 2 * size });
-  const context = Object.assign(canvas.getContext("2d"), { lineWidth: 0.36 });
+  const context = Object.assign(canvas.getContext("2d"), { lineWidth: 0.36, lineJoin: "round" });
   const mapping = {};
   names.forEach((shape, column) => {
     for (const hollow of [false, true]) {
