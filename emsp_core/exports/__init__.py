@@ -2,17 +2,18 @@
 
 import os
 import secrets
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from emsp_core import scenario
-from emsp_core.errors import InputError
+from emsp_core.errors import EmspError, InputError
 from emsp_core.exports import geodata, sweeps, tables, wording
-from emsp_core.exports.tables import site_table
+from emsp_core.exports.tables import Tell, site_table
 from emsp_core.rules import Problem
 from emsp_core.scenario import Scenario
 from emsp_core.search import Result
@@ -29,7 +30,7 @@ FORMATS = {
     ".html": "text/html",
 }
 """Extensions and their media types."""
-_GEODATA = {".geojson": geodata.to_geojson, ".gpkg": geodata.to_geopackage}
+_GEODATA = (".geojson", ".gpkg")
 
 
 def save(
@@ -42,54 +43,88 @@ def save(
     """Writes a result, or a sweep's results, as .csv, .xlsx, .geojson, .gpkg, .html (report) or .json (scenario).
 
     A report or scenario also takes a `sweep` beside its result, and a scenario the `options` given to `solve`.
-    A problem that is not solved yet can be saved as a scenario.
+    A problem that is not solved yet can be saved as a scenario. What a format has to hold in another way than it was
+    given is told by a `UserWarning`, once the file is written.
     """
-    target = check_destination(path)
+    target, notes = check_destination(path), list[str]()
     if isinstance(result, Result):
-        data = render(result, target.suffix, sweep=sweep, options=options)
+        data = render(result, target.suffix, sweep=sweep, options=options, tell=notes.append)
     elif isinstance(result, Problem) and target.suffix.lower() == ".json":
-        data = scenario.dumps(Scenario(result, None, options or {}, sweep))
+        with _making(target.suffix):
+            data = scenario.dumps(Scenario(result, None, options or {}, sweep))
     elif isinstance(result, Sequence) and result and all(isinstance(item, Result) for item in result):
-        data = render_sweep(result, target.suffix, options=options)
+        data = render_sweep(result, target.suffix, options=options, tell=notes.append)
     else:
         raise InputError("There is no result to save. Give what `solve` or `sweep` returned, or a problem as .json.")
     write(data, target)
+    for note in notes:
+        warnings.warn(f"{target.name}: {note}", stacklevel=2)
 
 
 def render(
-    result: Result, extension: str, *, sweep: Sequence[Result] = (), options: Mapping[str, Any] | None = None
+    result: Result,
+    extension: str,
+    *,
+    sweep: Sequence[Result] = (),
+    options: Mapping[str, Any] | None = None,
+    tell: Tell = lambda note: None,
 ) -> bytes:
-    """A file's content. `sweep` goes into a workbook, a report and a scenario; `options` only into a scenario."""
-    extension = check_format(extension, result.problem.sites)
-    if extension in _GEODATA:
-        return _GEODATA[extension](result.to_geodataframe())
-    if extension == ".csv":
-        return tables.to_csv(site_table(result))
-    if extension == ".json":
-        return scenario.dumps(Scenario.of(result, options, sweep))
-    if extension == ".html":
-        from emsp_core.exports.report import report  # brings in Jinja and Shapely
+    """A file's content. `sweep` goes into a workbook, a report and a scenario; `options` only into a scenario.
 
-        return report(result, sweep).encode()
-    sheets = {"Sites": site_table(result), "Summary": _summary(result)}
-    if sweep:
-        sheets["Sweep"] = sweeps.sweep_table(sweep, sweeps.swept_rule(sweep))
-    return tables.to_excel(sheets)
+    `tell` hears of what the format has to hold in another way than it was given. Every failure is an `EmspError`.
+    """
+    extension = check_format(extension, result.problem.sites)
+    with _making(extension):
+        if extension in _GEODATA:
+            return geodata.to_file(result.to_geodataframe(), extension, tell)
+        if extension == ".csv":
+            return tables.to_csv(site_table(result))
+        if extension == ".json":
+            return scenario.dumps(Scenario.of(result, options, sweep))
+        if extension == ".html":
+            from emsp_core.exports.report import report  # brings in Jinja and Shapely
+
+            return report(result, sweep).encode()
+        sheets = {"Sites": site_table(result), "Summary": _summary(result)}
+        if sweep:
+            sheets["Sweep"] = sweeps.sweep_table(sweep, sweeps.swept_rule(sweep))
+        return tables.to_excel(sheets, tell)
 
 
 def render_sweep(
-    results: Sequence[Result], extension: str, *, rule: str | None = None, options: Mapping[str, Any] | None = None
+    results: Sequence[Result],
+    extension: str,
+    *,
+    rule: str | None = None,
+    options: Mapping[str, Any] | None = None,
+    tell: Tell = lambda note: None,
 ) -> bytes:
     """A file about a whole sweep. A report or a scenario leads with the first result that has a selection."""
-    extension, rule = check_format(extension, results[0].problem.sites), rule or sweeps.swept_rule(results)
-    if extension in _GEODATA:
-        return _GEODATA[extension](sweeps.stack([result.to_geodataframe() for result in results], results, rule))
-    if extension == ".csv":
-        return tables.to_csv(sweeps.sweep_table(results, rule))
-    if extension == ".xlsx":
-        return tables.to_excel({"Sweep": sweeps.sweep_table(results, rule), "Sites": sweeps.sweep_sites(results, rule)})
+    extension = check_format(extension, results[0].problem.sites)
+    with _making(extension):
+        rule = rule or sweeps.swept_rule(results)
+        if extension in _GEODATA:
+            frames = [result.to_geodataframe() for result in results]
+            return geodata.to_file(sweeps.stack(frames, results, rule), extension, tell)
+        if extension == ".csv":
+            return tables.to_csv(sweeps.sweep_table(results, rule))
+        if extension == ".xlsx":
+            sheets = {"Sweep": sweeps.sweep_table(results, rule), "Sites": sweeps.sweep_sites(results, rule)}
+            return tables.to_excel(sheets, tell)
     first = next((result for result in results if result.selected), results[0])
-    return render(first, extension, sweep=results, options=options)
+    return render(first, extension, sweep=results, options=options, tell=tell)
+
+
+@contextmanager
+def _making(extension: str) -> Iterator[None]:
+    """Whatever a library raises over one file must not cost the user the others."""
+    try:
+        yield
+    except EmspError:
+        raise
+    except Exception as error:
+        cause = f"{type(error).__name__}: {error}"[:200]
+        raise EmspError(f"Could not make the {extension} file ({cause}). Try another format.") from error
 
 
 def formats_for(sites: Sites) -> list[str]:

@@ -19,7 +19,7 @@ def tabulate(sites: Sites, throughput: Mapping[str, int] | None = None, *, posit
         added["id"] = pd.array(sites.ids, dtype="str")
     if sites.names is not None and not _holders(own, sites.names):
         added["name"] = pd.array(sites.names, dtype="str")
-    if position and sites.coordinates is not None and not _holds_position(own, sites.coordinates):
+    if position and sites.coordinates is not None and not holds_position(own, sites.coordinates):
         added |= _position(sites.coordinates, sites.geographic)
     if throughput is not None:
         added["throughput"] = np.array([throughput[site] for site in sites.ids], np.int64)
@@ -51,7 +51,7 @@ def _holders(table: pd.DataFrame, texts: Texts) -> list[str]:
     return [name for name in table if table[name].astype("string").fillna("").str.strip().tolist() == wanted]
 
 
-def _holds_position(table: pd.DataFrame, coordinates: Floats) -> bool:
+def holds_position(table: pd.DataFrame, coordinates: Floats) -> bool:
     columns = [pd.to_numeric(table[name].astype("string"), errors="coerce").astype(float) for name in table]
     return all(any(np.allclose(axis, column, rtol=1e-13, atol=0) for column in columns) for axis in coordinates.T)
 

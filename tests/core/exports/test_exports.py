@@ -1,6 +1,8 @@
 import csv
+import datetime
 import io
 import json
+import zipfile
 from dataclasses import replace
 
 import geopandas
@@ -10,7 +12,7 @@ import pandas as pd
 import pytest
 from scipy.spatial.distance import pdist, squareform
 
-from emsp_core import InputError, Problem, Sites, exports, load_sites, save, solve
+from emsp_core import EmspError, InputError, Problem, Sites, exports, load_sites, save, solve
 from emsp_core.exports.layout import plane_positions
 from tests.enumeration import LAYOUTS, random_sites
 from tests.samples import NAMES, every_rule, towns
@@ -151,6 +153,59 @@ def test_every_kind_of_sites_goes_into_every_format_that_can_hold_it(kind):
     for result in (solve(Problem(sites, count=3)), solve(Problem(sites, count=3, separation=1e6))):
         assert list(result.to_geodataframe()["id"]) == list(result.selected)
         assert all(exports.render(result, extension) for extension in exports.formats_for(sites))
+
+
+@pytest.mark.parametrize("columns", [None, ["east", "north"]])
+def test_planar_sites_in_geojson_keep_their_coordinates_and_do_not_claim_to_be_degrees(columns, tmp_path):
+    points = np.array([[1.0, 2], [30, 4], [5, 60]])
+    sites = load_sites(pd.DataFrame(points, columns=columns), coordinates=columns) if columns else load_sites(points)
+    with pytest.warns(UserWarning, match=r"plain coordinates.*\.gpkg"):
+        save(choose_all(sites), tmp_path / "sites.geojson")
+    features = json.loads((tmp_path / "sites.geojson").read_text())["features"]
+    assert [feature["geometry"] for feature in features] == [None] * 3
+    assert [list(feature["properties"].values())[1:] for feature in features] == points.tolist()
+
+
+@pytest.mark.parametrize("extension", [".geojson", ".gpkg"])
+def test_numbers_of_kinds_that_gdal_lacks_keep_their_values(extension, tmp_path):
+    halves, serials = np.arange(8, dtype=np.float16) / 2, np.full(8, 2**64 - 1, np.uint64)
+    save(choose_all(towns(half=halves, serial=serials)), tmp_path / f"sites{extension}")
+    frame = geopandas.read_file(tmp_path / f"sites{extension}")
+    assert (list(frame.half), set(frame.serial)) == (list(halves), {str(2**64 - 1)})
+
+
+def test_text_too_long_for_a_cell_goes_on_in_the_next_columns(tmp_path):
+    texts = ["ab" * 20_000, "😀" * 17_000, "c" * 32_767, *"short"]
+    with pytest.warns(UserWarning, match="sites.xlsx: Column .story. has text longer"):
+        save(choose_all(towns(story=texts)), tmp_path / "sites.xlsx")
+    sheets = pd.read_excel(tmp_path / "sites.xlsx", None)
+    parts = sheets["Sites"].filter(like="story").fillna("")
+    assert list(parts.sum(axis=1)) == texts
+    assert parts.map(lambda text: len(text.encode("utf-16-le")) // 2).max(axis=None) == 32_767
+    assert "story" in sheets["Notes"].Note[0]
+
+
+def test_dates_before_1900_are_kept_as_text_in_a_workbook():
+    notes, dates = [], pd.to_datetime(["1788-01-26", "1899-12-31", "1900-01-01", "2020-01-31"] * 2)
+    data = exports.render(choose_all(towns(founded=dates)), ".xlsx", tell=notes.append)
+    cells = [row[-1] for row in openpyxl.load_workbook(io.BytesIO(data))["Sites"].values][1:5]
+    assert cells == ["1788-01-26", "1899-12-31", datetime.datetime(1900, 1, 1), datetime.datetime(2020, 1, 31)]
+    assert len(notes) == 1 and "before 1900" in notes[0]
+
+
+def test_text_that_excel_would_read_as_an_escape_is_escaped():
+    data = exports.render(choose_all(towns(code=["a_x0041_b"] * 8)), ".xlsx")
+    with zipfile.ZipFile(io.BytesIO(data)) as book:
+        assert any(b"a_x005F_x0041_b" in book.read(part) for part in book.namelist())
+
+
+def test_a_failure_inside_a_library_is_our_error_and_leaves_the_earlier_file(tmp_path, monkeypatch):
+    monkeypatch.setattr(geopandas.GeoDataFrame, "to_file", lambda *_, **__: 1 / 0)
+    (target := tmp_path / "sites.gpkg").write_text("earlier")
+    for answer in (choose_all(towns()), [solve(Problem(towns(), count=count)) for count in (2, 3)]):
+        with pytest.raises(EmspError, match=r"\.gpkg file \(ZeroDivisionError"):
+            save(answer, target)
+    assert target.read_text() == "earlier"
 
 
 def test_sites_with_only_distances_have_no_geometry_and_no_gis_file():
