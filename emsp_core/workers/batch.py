@@ -1,25 +1,18 @@
 """Runs independent tasks in this process, on local processes or on a Dask cluster."""
 
-import os
-import pickle
-import signal
-import subprocess
+import multiprocessing  # noqa: F401 (it makes `__mp_main__`, where a worker finds a script's classes, mean our `__main__`)
 import sys
-import threading
 import time
-import uuid
-import warnings
 from collections.abc import Callable, Generator, Iterable
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, suppress
-from importlib.util import find_spec
+from contextlib import closing
 from itertools import islice
-from multiprocessing import spawn
 from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
 from emsp_core.common.arguments import whole_number
-from emsp_core.errors import InputError, SolverError
+from emsp_core.workers.cluster import Cluster
+from emsp_core.workers.pool import Job, Pool
+from emsp_core.workers.wire import Kept
 
 Shared = TypeVar("Shared")
 Task = TypeVar("Task")
@@ -28,7 +21,6 @@ Stop = Callable[[], bool]
 
 _TRIES = 3  # a task that takes down this many workers is itself the cause
 _GRACE = 10.0  # seconds for stopped tasks to hand in their best so far
-_CONNECT = 10.0
 _POLL = 0.1
 
 
@@ -54,7 +46,7 @@ def run_tasks(
                 return
             yield task, work(shared, task, stop)
         return
-    with closing(_Processes(work, shared, workers) if scheduler is None else _Cluster(work, shared, scheduler)) as pool:
+    with closing(_Processes(work, shared, workers) if scheduler is None else Cluster(work, shared, scheduler)) as pool:
         waiting, running = iter(tasks), dict[Any, Task]()
         finished: SimpleQueue[Any] = SimpleQueue()
         deadline = None
@@ -77,189 +69,27 @@ def run_tasks(
 
 
 class _Processes:
-    """Plain child processes, each minded by a thread.
-
-    `multiprocessing` would run the user's script again in every child, and its pools break when one child dies.
-    """
+    """A pool of the batch's own, with the methods of a `Cluster`."""
 
     def __init__(self, work: Callable[..., Any], shared: Any, slots: int) -> None:
-        self.slots = slots
-        setting: dict[str, Any] = {"sys_path": sys.path}
-        if work.__module__ == "__main__":
-            setting["init_main_from_path"] = sys.modules["__main__"].__file__
-        self._greeting = pickle.dumps(setting) + pickle.dumps((work, shared))
-        self._threads, self._mine, self._lock = ThreadPoolExecutor(slots), threading.local(), threading.Lock()
-        self._children: list[Any] = []
-        self._closed = False
+        script = sys.modules["__main__"].__file__ if work.__module__ == "__main__" else None
+        pool = self._pool = Pool(slots, grace=_GRACE, tries=_TRIES, script=script or "")
+        self.slots, self.interrupt, self.close = slots, pool.stop_all, pool.close
+        self._work, self._shared = work, Kept(shared)
 
     def submit(self, task: Any) -> Any:
-        return self._threads.submit(self._run, task)
+        return self._pool.submit(Job(_work_on, self._work, self._shared, task, progress=None)).done
 
     def outcome(self, future: Any) -> Any:
-        return future.result()
+        job = future.result()
+        if job.size is None:
+            raise job.failure or _Abandoned
+        return job.value
 
-    def interrupt(self) -> None:
-        """The end of its input is a child's signal to stop, so it also stops if this process is killed."""
-        with self._lock:
-            self._closed = True
-        for child in self._children:
-            with suppress(OSError):
-                child.stdin.close()
 
-    def close(self) -> None:
-        self.interrupt()
-        for child in self._children:
-            with suppress(subprocess.TimeoutExpired):
-                child.wait(2)  # time to end a solver's own process and remove its files
-            _kill(child)
-        self._threads.shutdown()
-        for child in self._children:
-            child.stdout.close()
-
-    def _run(self, task: Any) -> Any:
-        message = pickle.dumps(task)
-        for _ in range(_TRIES):
-            greeting = b""
-            if getattr(self._mine, "child", None) is None:
-                self._mine.child, greeting = self._start(), self._greeting
-            child = self._mine.child
-            try:
-                child.stdin.write(greeting + message)
-                child.stdin.flush()
-                error, outcome = pickle.load(child.stdout)
-            except (OSError, EOFError, ValueError, pickle.UnpicklingError):
-                _kill(child)
-                self._mine.child = None
-                continue
-            if error is not None:
-                raise error
-            return outcome
-        raise SolverError(f"A task ended its worker {_TRIES} times, perhaps for lack of memory. Use fewer workers.")
-
-    def _start(self) -> Any:
-        root = os.path.dirname(os.path.dirname(os.path.dirname(__file__)))
-        code = f"import sys; sys.path.append({root!r}); from emsp_core.workers.batch import _serve; _serve()"
-        with self._lock:
-            if self._closed:
-                raise _Abandoned
-            # In a session of its own, a child does not see Ctrl-C, and can be ended together with its solver.
-            child = subprocess.Popen(
-                [sys.executable, "-P", "-c", code],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                start_new_session=True,
-            )
-            self._children.append(child)
-        return child
+def _work_on(work: Callable[..., Any], shared: Kept, task: Any, stop: Stop) -> Any:
+    return work(shared.value, task, stop)
 
 
 class _Abandoned(Exception):
-    """The batch was stopped before this task had a worker."""
-
-
-def _kill(child: "subprocess.Popen[bytes]") -> None:
-    if child.returncode is None:
-        with suppress(OSError):
-            os.killpg(child.pid, signal.SIGKILL) if hasattr(os, "killpg") else child.kill()
-        child.wait()
-
-
-def _serve() -> None:
-    """The life of a child process."""
-    questions, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # whatever a solver prints must not get among the answers
-    try:
-        spawn.prepare(pickle.load(questions))
-        work, shared = pickle.load(questions)
-    except EOFError:
-        return
-    tasks: SimpleQueue[Any] = SimpleQueue()
-    ended = threading.Event()
-
-    def listen() -> None:
-        try:
-            with suppress(EOFError):
-                while True:
-                    tasks.put(pickle.load(questions))
-        finally:
-            ended.set()
-            tasks.put(ended)
-
-    threading.Thread(target=listen, daemon=True).start()
-    while (task := tasks.get()) is not ended:
-        try:
-            answer = pickle.dumps((None, work(shared, task, ended.is_set)))
-        except Exception as error:
-            answer = pickle.dumps((error, None))
-        with suppress(BrokenPipeError):
-            answers.write(answer)
-            answers.flush()
-
-
-class _Cluster:
-    """A Dask cluster, whose scheduler runs a dead worker's tasks again by itself."""
-
-    def __init__(self, work: Callable[..., Any], shared: Any, address: str) -> None:
-        if not find_spec("distributed"):
-            raise InputError("A scheduler needs Dask. Run `pip install 'emsp[dask]'`, or use local workers.")
-        import distributed  # optional, and slow to import
-
-        try:
-            self._client = distributed.Client(address, timeout=_CONNECT, set_as_default=False)
-        except (OSError, ValueError, TypeError) as error:
-            raise InputError(
-                f"No Dask scheduler answers at {address!r}. Give its address, such as tcp://127.0.0.1:8786."
-            ) from error
-        try:
-            self._client.wait_for_workers(1, timeout=_CONNECT)
-        except TimeoutError as error:
-            self._client.close()
-            raise InputError(f"The Dask scheduler at {address!r} has no workers. Start some.") from error
-        self._work, self._name = work, f"emsp-stop-{uuid.uuid4().hex}"
-        self._stop, self._busy = distributed.Event(self._name, self._client), 0
-        # Scattered data is lost with the workers that hold it. As a task it stays with the scheduler.
-        with warnings.catch_warnings(action="ignore", category=UserWarning):
-            self._shared = self._client.submit(pickle.loads, pickle.dumps(shared), pure=False)
-
-    @property
-    def slots(self) -> int:
-        try:
-            return max(1, sum(self._client.nthreads().values()))
-        except (OSError, RuntimeError) as error:
-            raise SolverError("The connection to the Dask scheduler was lost.") from error
-
-    def submit(self, task: Any) -> Any:
-        self._busy += 1
-        return self._client.submit(_on_cluster, self._work, self._shared, pickle.dumps(task), self._name, pure=False)
-
-    def outcome(self, future: Any) -> Any:
-        import distributed
-
-        self._busy -= 1
-        try:
-            return future.result()
-        except (distributed.KilledWorker, distributed.CancelledError) as error:
-            raise SolverError(f"The Dask cluster gave up on a task: {error}") from error
-
-    def interrupt(self) -> None:
-        self._stop.set()
-
-    def close(self) -> None:
-        if self._busy and self._client.status == "running":
-            with suppress(OSError):
-                self.interrupt()
-        self._client.close()
-
-
-def _on_cluster(work: Callable[..., Any], shared: Any, task: bytes, name: str) -> Any:
-    import distributed
-
-    event, asked, stopped = distributed.Event(name, distributed.get_client()), 0.0, False
-
-    def stop() -> bool:
-        nonlocal asked, stopped
-        if not stopped and time.monotonic() > asked + _POLL:  # solvers ask far more often than a network can answer
-            stopped, asked = event.is_set(), time.monotonic()
-        return stopped
-
-    return work(shared, pickle.loads(task), stop)
+    """The batch was stopped before this task had an outcome."""

@@ -13,6 +13,7 @@ from emsp_core.workers.batch import run_tasks
 from tests.core.workers import tasks
 from tests.enumeration import assert_matches_enumeration, random_problem
 
+pytestmark = pytest.mark.slow  # each starts processes
 PROBLEM = random_problem(4, layout="plane", rules=["quota"], count="free", n=11)
 SEPARATIONS = list(range(0, 80, 8))
 
@@ -27,7 +28,9 @@ def cluster():
 
 def local_workers():
     children = psutil.Process().children()
-    return [one for one in children if one.status() != psutil.STATUS_ZOMBIE and "_serve" in " ".join(one.cmdline())]
+    return [
+        one for one in children if one.status() != psutil.STATUS_ZOMBIE and "workers.worker" in " ".join(one.cmdline())
+    ]
 
 
 def assert_whole(results):
@@ -110,6 +113,34 @@ def test_a_script_needs_no_main_guard_to_sweep_on_workers(tmp_path):
     assert subprocess.check_output([sys.executable, script], env=environment, text=True).strip() == "5.0"
 
 
+def test_the_work_and_its_classes_may_be_in_the_script(tmp_path):
+    script = tmp_path / "script.py"
+    script.write_text(
+        "from emsp_core.workers.batch import run_tasks\n"
+        "class Amount(int): ...\n"
+        "def work(shared, task, stop): return Amount(shared + task)\n"
+        "if __name__ == '__main__':\n"
+        "    [(_, total)] = run_tasks(work, Amount(2), [Amount(3)], workers=2)\n"
+        "    print(total, isinstance(total, Amount))\n"
+    )
+    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)}
+    assert subprocess.check_output([sys.executable, script], env=environment, text=True).strip() == "5 True"
+
+
+def test_on_windows_a_worker_is_in_a_group_that_ctrl_c_does_not_reach(monkeypatch):
+    flags, start = [], subprocess.Popen
+
+    def as_on_windows(*command, creationflags=0, **options):
+        flags.append(creationflags)
+        return start(*command, **options)
+
+    monkeypatch.setattr("emsp_core.workers.handle._WINDOWS", True)
+    monkeypatch.setattr(subprocess, "Popen", as_on_windows)
+    assert len(dict(run_tasks(tasks.count_arrivals, None, [1], workers=2))) == 1
+    assert flags == [0x200]  # CREATE_NEW_PROCESS_GROUP, for the one worker that one task needs
+    assert not local_workers()
+
+
 def test_shared_data_reaches_each_dask_worker_once(cluster):
     outcomes = dict(run_tasks(tasks.count_arrivals, tasks.Counted(), range(8), scheduler=cluster.scheduler_address))
     assert sorted(outcomes) == list(range(8))
@@ -136,7 +167,7 @@ def test_a_task_whose_dask_worker_dies_is_run_again(cluster, tmp_path):
 
 def test_an_address_with_no_scheduler_is_named(monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr(batch, "_CONNECT", 0.3)
+    monkeypatch.setattr("emsp_core.workers.cluster._CONNECT", 0.3)
     with socket.socket() as ours:  # bound but not listening, so nobody else can have the port
         ours.bind(("127.0.0.1", 0))
         with pytest.raises(InputError, match="No Dask scheduler answers"):

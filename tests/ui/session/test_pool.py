@@ -12,8 +12,7 @@ import pytest
 from emsp_core import Problem, solve
 from emsp_core.readers.generate import random_sites
 from emsp_ui.session import pool as pools
-from emsp_ui.session.pool import WORKER_LOST, Job, Pool
-from emsp_ui.session.worker import OUT_OF_MEMORY
+from emsp_ui.session.pool import OUT_OF_MEMORY, UNEXPECTED, WORKER_LOST, CachingPool, Job
 from tests.browser.harness import ROOT, eventually
 from tests.enumeration import assert_matches_enumeration, random_problem
 from tests.ui.session import work
@@ -21,7 +20,7 @@ from tests.ui.session import work
 
 @pytest.fixture(scope="module")
 def pool():
-    running = Pool(1)
+    running = CachingPool(1)
     yield running
     running.close()
 
@@ -75,6 +74,20 @@ def test_sites_are_sent_to_a_worker_once(pool):
     assert [finished(pool.submit(Job(work.times_seen, sites, tag))).value for tag in range(3)] == [1, 2, 3]
 
 
+def test_any_number_of_sites_may_be_anywhere_in_a_call_and_its_updates(pool):
+    places = {f"kind {seed}": random_sites(5, seed=seed) for seed in range(9)}
+    job = finished(pool.submit(Job(work.echo, places=places)))
+    for answer in (job.value, *job.updates):
+        assert all(answer[kind] is sites for kind, sites in places.items())
+    assert len(job.updates) == 1
+
+
+def test_an_error_that_cannot_be_pickled_is_logged_and_the_worker_goes_on(pool, caplog):
+    assert finished(pool.submit(Job(work.fail_oddly))).error == UNEXPECTED
+    assert "fail_oddly" in caplog.text
+    assert finished(pool.submit(Job(work.stamp, "next"))).value
+
+
 def test_waiting_jobs_know_their_place_and_move_up(pool):
     running, first, second = (pool.submit(Job(work.until_stopped, tag)) for tag in "abc")
     assert [job.position for job in (running, first, second)] == [0, 1, 2]
@@ -95,6 +108,7 @@ def test_a_stopped_job_is_not_cached(pool):
         finished(job)
 
 
+@pytest.mark.slow
 def test_a_job_whose_tab_has_gone_is_stopped(pool):
     job = Job(work.until_stopped, "orphan")
     job.wanted = lambda: False
@@ -110,6 +124,7 @@ def test_running_out_of_memory_gives_a_plain_message(pool):
     assert finished(pool.submit(Job(work.exhaust_memory))).error == OUT_OF_MEMORY
 
 
+@pytest.mark.slow
 def test_a_job_that_ignores_stop_is_killed_with_its_child_and_keeps_its_updates(pool):
     job = pool.submit(Job(work.deaf_with_a_child))
     pids = eventually(lambda: job.updates)[0]
@@ -118,6 +133,7 @@ def test_a_job_that_ignores_stop_is_killed_with_its_child_and_keeps_its_updates(
     eventually(lambda: all(map(gone, pids)))
 
 
+@pytest.mark.slow
 def test_a_killed_worker_gives_a_plain_message_and_the_next_job_works(pool):
     job = pool.submit(Job(work.deaf_with_a_child))
     worker, child = eventually(lambda: job.updates)[0]
@@ -127,14 +143,14 @@ def test_a_killed_worker_gives_a_plain_message_and_the_next_job_works(pool):
     assert_matches_enumeration(finished(pool.submit(Job(solve, random_problem(11)))).value)
 
 
+@pytest.mark.slow
 def test_no_worker_or_cbc_or_temporary_file_outlives_a_killed_server(tmp_path):
     script = """
 from emsp_core import Problem
 from emsp_core import solve
 from emsp_core.readers.generate import random_sites
-from emsp_ui.session.pool import Job
-from emsp_ui.session.pool import Pool
-Pool(1).submit(Job(solve, Problem(random_sites(120), count=20), algorithm="glover", solver="cbc")).wait()
+from emsp_ui.session.pool import CachingPool, Job
+CachingPool(1).submit(Job(solve, Problem(random_sites(120), count=20), algorithm="glover", solver="cbc")).wait()
 """
     folder = tmp_path / "with a space"
     folder.mkdir()

@@ -34,3 +34,12 @@ def stamp(tag, stop, on_progress):
 
 def exhaust_memory(stop, on_progress):
     return np.ones(2**57, np.uint8)
+
+
+def echo(places, stop, on_progress):
+    on_progress(places)
+    return places
+
+
+def fail_oddly(stop, on_progress):
+    raise ValueError(lambda: None)

@@ -1,6 +1,7 @@
-"""A worker process: runs one job at a time for the server at the other end of its standard input and output."""
+"""A worker process: runs one job at a time for the pool at the other end of its standard input and output."""
 
 import os
+import pickle
 import queue
 import shutil
 import sys
@@ -8,26 +9,21 @@ import tempfile
 import threading
 import traceback
 from contextlib import suppress
+from multiprocessing import spawn
 from typing import IO, Any, NoReturn
 
 import psutil
 
 from emsp_core.errors import EmspError
-from emsp_core.sites import Sites
 from emsp_core.solvers import make_solver
-from emsp_ui.session import wire
-
-OUT_OF_MEMORY = (
-    "The solver ran out of memory. Your data and settings are intact: try fewer sites, or the automatic algorithm."
-)
-UNEXPECTED = "Something went wrong in the solver. Your data and settings are intact, and the server's log has details."
+from emsp_core.workers import wire
 
 
 class Worker:
     def __init__(self, inbox: IO[bytes], outbox: IO[bytes]) -> None:
         self._inbox, self._outbox, self._sending = inbox, outbox, threading.Lock()
         self._jobs: queue.SimpleQueue[tuple[threading.Event, Any]] = queue.SimpleQueue()
-        self._sites: dict[str, Sites] = {}
+        self._held: dict[str, Any] = {}
 
     def serve(self) -> NoReturn:
         threading.Thread(target=self._listen, daemon=True).start()
@@ -45,34 +41,41 @@ class Worker:
                 else:
                     stop = threading.Event()
                     self._jobs.put((stop, message[1]))
-        finally:  # the pipe closes however the server ends, even if it is killed
+        finally:  # the pipe closes however the pool ends, even if it is killed
             _leave()
 
     def _run(self, stop: threading.Event, order: Any) -> None:
-        new_sites, keep, call = order
-        self._sites = {name: sites for name, sites in (self._sites | new_sites).items() if name in keep}
+        new, keep, call = order
         try:
-            function, args, options, progress = wire.unpack(call, self._sites)
+            self._held = {name: pickle.loads(new[name]) if name in new else self._held[name] for name in keep}
+            function, args, options, progress = wire.unpack(call, self._held)
             if progress is not None:
                 options[progress] = lambda *update: self._send("update", update[0] if len(update) == 1 else update)
             self._send("started", None)
             self._send("done", function(*args, stop=stop.is_set, **options))
-        except EmspError as error:
-            self._send("failed", str(error))
-        except MemoryError:
-            self._send("failed", OUT_OF_MEMORY)
-        except Exception:
-            traceback.print_exc()
-            self._send("failed", UNEXPECTED)
+        except Exception as error:
+            self._send("failed", _portable(error))
 
     def _send(self, kind: str, value: Any) -> None:
-        names = {id(sites): name for name, sites in self._sites.items()}
-        body = wire.pack(value, lambda sites: names.get(id(sites)))
+        names = {id(item): name for name, item in self._held.items()}
+        body = wire.pack(value, lambda item: names.get(id(item)))
         with self._sending:
             try:
                 wire.send(self._outbox, kind, body)
             except OSError:
                 _leave()
+
+
+def _portable(error: Exception) -> Exception:
+    """Pickling loses an error's traceback, and some errors do not survive it at all."""
+    trace = "".join(traceback.format_exception(error))
+    try:
+        error = pickle.loads(pickle.dumps(error))
+    except Exception:
+        error = RuntimeError(repr(error))
+    if not isinstance(error, EmspError):
+        error.add_note(trace)
+    return error
 
 
 def _leave() -> NoReturn:
@@ -84,14 +87,12 @@ def _leave() -> NoReturn:
 
 
 def main() -> NoReturn:
-    """The one argument is a folder for the solvers' temporary files, which goes when this process does."""
+    """The arguments are a folder for temporary files, which goes when this process does, and any script to import."""
     tempfile.tempdir = os.environ["TMPDIR"] = sys.argv[1]
     # Solvers print and child processes inherit, so the pipes move to descriptors that neither knows of.
     inbox, outbox = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
+    if script := sys.argv[2]:
+        spawn.prepare({"init_main_from_path": script})
     Worker(inbox, outbox).serve()
-
-
-if __name__ == "__main__":
-    main()

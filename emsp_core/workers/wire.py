@@ -1,12 +1,22 @@
-"""Messages between the server and its own worker processes. Sites travel once, and by name after that."""
+"""Messages between a pool and its worker processes. Large values travel once, and by name after that."""
 
 import hashlib
 import io
 import pickle
+import uuid
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from typing import IO, Any
 
 from emsp_core.sites import Sites
+
+
+@dataclass(frozen=True)
+class Kept:
+    """A value that workers hold on to between jobs, as they do any `Sites`."""
+
+    value: Any
+    name: str = field(default_factory=lambda: uuid.uuid4().hex)
 
 
 def sites_name(sites: Sites) -> str:
@@ -15,12 +25,12 @@ def sites_name(sites: Sites) -> str:
     return hashlib.sha256(repr(described).encode()).hexdigest()
 
 
-def pack(value: Any, name_of: Callable[[Sites], str | None], *, canonical: bool = False) -> bytes:
-    """Pickles `value`, with a name in place of all sites that have one. Equal values pack equally if `canonical`."""
+def pack(value: Any, name_of: Callable[[Sites | Kept], str | None], *, canonical: bool = False) -> bytes:
+    """Pickles `value`, with names in place of large values. Equal values pack equally if `canonical`."""
 
     class Packer(pickle.Pickler):
         def persistent_id(self, item: Any) -> str | None:
-            return name_of(item) if isinstance(item, Sites) else None
+            return name_of(item) if isinstance(item, Sites | Kept) else None
 
     buffer = io.BytesIO()
     packer = Packer(buffer, pickle.HIGHEST_PROTOCOL)
@@ -29,10 +39,10 @@ def pack(value: Any, name_of: Callable[[Sites], str | None], *, canonical: bool 
     return buffer.getvalue()
 
 
-def unpack(data: bytes, sites: Mapping[str, Sites]) -> Any:
+def unpack(data: bytes, held: Mapping[str, Any]) -> Any:
     class Unpacker(pickle.Unpickler):
-        def persistent_load(self, name: str) -> Sites:
-            return sites[name]
+        def persistent_load(self, name: str) -> Any:
+            return held[name]
 
     return Unpacker(io.BytesIO(data)).load()
 
