@@ -1,4 +1,4 @@
-"""Compare: algorithms and solvers side by side on the current problem."""
+"""Race algorithms: algorithms and solvers side by side on the current problem."""
 
 import streamlit as st
 
@@ -7,7 +7,7 @@ from emsp_ui.common.text import escape
 from emsp_ui.compare import page
 from emsp_ui.session import state
 
-st.header("Compare algorithms", anchor=False)
+st.header("Race algorithms", anchor=False)
 try:
     problem = state.current().problem()
 except InputError as error:

@@ -1,20 +1,23 @@
 """One HTML page that needs no script, no other file and no network."""
 
 import datetime
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from numbers import Integral
 from typing import Any
 
 import jinja2
 import pandas as pd
 
 from emsp_core.common import words
-from emsp_core.exports import report_charts, report_map, sweeps, wording
+from emsp_core.exports import comparison, report_charts, report_map, sweeps, wording
 from emsp_core.exports.tables import site_table
 from emsp_core.readers.datasets import BASEMAP_CREDIT, DATASETS
 from emsp_core.search import Result
 
 MOST_ROWS, MOST_COLUMNS, MOST_CHARACTERS = 2_000, 9, 80
+_CODE = re.compile(r"id\b|code|zip|year|phone", re.IGNORECASE)
 
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader(__package__),
@@ -33,7 +36,7 @@ class Table:
     note: str = ""
 
 
-def report(result: Result, sweep: Sequence[Result] = ()) -> str:
+def report(result: Result, sweep: Sequence[Result] = (), plans: Mapping[str, Result] | None = None) -> str:
     sites, rule = result.problem.sites, sweeps.swept_rule(sweep)
     headings, *rows = sweeps.sweep_rows(sweep, rule)
     return _TEMPLATES.get_template("report.html").render(
@@ -42,6 +45,8 @@ def report(result: Result, sweep: Sequence[Result] = ()) -> str:
         words=wording,
         today=datetime.date.today(),
         meaning=_meaning(result),
+        rules=comparison.rules_in_full(result.problem),
+        plans=_plans(plans) if plans else None,
         map=report_map.draw(result),
         convergence=report_charts.convergence(result),
         rule=rule,
@@ -52,6 +57,25 @@ def report(result: Result, sweep: Sequence[Result] = ()) -> str:
         made_up=[name for name in _illustrative(result) if name in _rule_columns(result)],
         basemap_credit=BASEMAP_CREDIT,
     )
+
+
+def _plans(plans: Mapping[str, Result]) -> dict[str, Any]:
+    (first_name, first), *others = plans.items()
+    shared, own = comparison.rule_differences(plans)
+    swaps = []
+    for name, plan in others:
+        kept, gained, lost = comparison.swap(first, plan)
+        counts = f"{len(kept):,} kept, {len(gained):,} gained, {len(lost):,} lost"
+        lists = (("Gained", plan.problem.sites, gained), ("Lost", first.problem.sites, lost))
+        swaps.append((name, counts, {label: comparison.every_site(sites, ids) for label, sites, ids in lists if ids}))
+    return {
+        "first": first_name,
+        "table": Table(["", *plans], [False] * (len(plans) + 1), comparison.figure_rows(plans)),
+        "maps": {name: report_map.draw(plan) for name, plan in plans.items()},
+        "shared": shared,
+        "own": own,
+        "swaps": swaps,
+    }
 
 
 def _meaning(result: Result) -> str:
@@ -70,7 +94,10 @@ def _sweep_rules(result: Result, sweep: Sequence[Result]) -> list[str]:
     """The rules that the sweep holds fixed, if a reader would be wrong to assume that they are the result's."""
     if not sweep or any(point.problem is result.problem for point in sweep):
         return []
-    own, (first, *others) = wording.rules_in_words(result.problem), [wording.rules_in_words(r.problem) for r in sweep]
+    own, (first, *others) = (
+        comparison.rules_in_full(result.problem),
+        [comparison.rules_in_full(r.problem) for r in sweep],
+    )
     fixed = [rule for rule in first if all(rule in rules for rules in others)]
     return [] if set(fixed) <= set(own) and len(own) <= max(map(len, [first, *others])) else fixed
 
@@ -99,12 +126,23 @@ def _sites(result: Result) -> Table:
             f"Showing {len(shown):,} of {len(table):,} sites and {shown.shape[1]} of {table.shape[1]} columns. "
             "The CSV and Excel exports hold them all."
         )
-    rows = [[str(number), *map(_cell, row)] for number, row in enumerate(shown.itertuples(index=False), 1)]
+    # Years, postcodes and other codes are numbers too, so only what is known to be an amount gets separators.
+    amounts = [name in used or _looks_like_amounts(shown[name]) for name in shown]
+    rows = [[str(number), *map(_cell, row, amounts)] for number, row in enumerate(shown.itertuples(index=False), 1)]
     return Table(["#", *shown.columns], [True, *(kind.kind in "iuf" for kind in shown.dtypes)], rows, note)
 
 
-def _cell(value: Any) -> str:
+def _looks_like_amounts(column: pd.Series) -> bool:
+    """Codes are whole, and all about as long as each other."""
+    if column.dtype.kind not in "iuf" or not len(values := column.dropna().abs()):
+        return False
+    return bool((values % 1).any() or values.max() > 20 * values.min() > 0) and not _CODE.search(str(column.name))
+
+
+def _cell(value: Any, amount: bool) -> str:
     if pd.api.types.is_scalar(value) and pd.isna(value):
         return ""
-    text = words.number(value, 7).replace(",", "") if isinstance(value, float) else str(value)
+    text = str(value)
+    if isinstance(value, float) or (amount and isinstance(value, Integral) and abs(int(value)) < 1e15):
+        text = words.number(float(value), 7) if amount else words.number(float(value), 7).replace(",", "")
     return text if len(text) <= MOST_CHARACTERS else text[: MOST_CHARACTERS - 1] + "…"

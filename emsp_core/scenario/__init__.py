@@ -16,7 +16,7 @@ from emsp_core.common.caps import check_unpacked_size
 from emsp_core.common.json_field import Field
 from emsp_core.errors import InputError
 from emsp_core.rules import Problem
-from emsp_core.scenario import stored_results, stored_rules, stored_sites
+from emsp_core.scenario import stored_plans, stored_results, stored_rules, stored_sites
 from emsp_core.search import Result
 
 FORMAT = 1
@@ -38,12 +38,20 @@ class Scenario:
     sweep: Sequence[Result] = ()
     warnings: tuple[str, ...] = ()
     """Why stored results were set aside on opening."""
+    plans: Mapping[str, Result] = field(default_factory=dict)
+    """Results kept under a name. Each has its own rules, and may have its own candidates."""
 
     @classmethod
-    def of(cls, result: Result, options: Mapping[str, Any] | None = None, sweep: Sequence[Result] = ()) -> "Scenario":
+    def of(
+        cls,
+        result: Result,
+        options: Mapping[str, Any] | None = None,
+        sweep: Sequence[Result] = (),
+        plans: Mapping[str, Result] | None = None,
+    ) -> "Scenario":
         """The scenario that asks what this result answers."""
         problem = result.problem if result.separation_ceiling is None else replace(result.problem, separation="max")
-        return cls(problem, result, options or {}, sweep)
+        return cls(problem, result, options or {}, sweep, plans=plans or {})
 
 
 def is_scenario(data: bytes) -> bool:
@@ -56,7 +64,7 @@ def dumps(scenario: Scenario) -> bytes:
     answers = [other for other in scenario.sweep if _same_but_swept(other.problem, problem)]
     if result is not None and not _answers(result, problem):
         raise InputError("The result is not for this scenario's sites and rules. Solve it again, or leave it out.")
-    document = {
+    document: dict[str, Any] = {
         _MARK: FORMAT,
         "rules": stored_rules.write(stored_rules.rules_of(problem), problem.sites),
         "options": {name: scenario.options[name] for name in _OPTIONS if _given(scenario.options.get(name))},
@@ -65,6 +73,9 @@ def dumps(scenario: Scenario) -> bytes:
         "sites": stored_sites.write(problem.sites),
     }
     document["checksum"] = _checksum(document)
+    if scenario.plans:
+        document["plans"] = stored_plans.write(scenario.plans, document["sites"])
+        document["plans"]["checksum"] = _plans_checksum(Field(document))
     return (_lay_out(document) + "\n").encode()
 
 
@@ -87,7 +98,11 @@ def loads(data: bytes) -> Scenario:
     free = ["separation"] if problem.separation == "max" else []
     result = document["result"].optional(lambda stored: reopen(stored, free))
     sweep = [reopen(stored, stored_results.SWEPT) for stored in document["sweep"].each()]
-    return Scenario(problem, result, options, tuple(filter(None, sweep)), tuple(dict.fromkeys(warnings)))
+    plans: dict[str, Result] = {}
+    if (kept := document["plans"]).value is not None:
+        plans, refusals = stored_plans.read(kept, problem.sites, kept["checksum"].value == _plans_checksum(document))
+        warnings += refusals
+    return Scenario(problem, result, options, tuple(filter(None, sweep)), tuple(dict.fromkeys(warnings)), plans)
 
 
 def _parse(data: bytes) -> tuple[Field, bool]:
@@ -95,6 +110,8 @@ def _parse(data: bytes) -> tuple[Field, bool]:
         content = json.loads(data)
         # Writing it out again also refuses NaN, infinities and half characters, wherever they are.
         checksum = _checksum(content) if isinstance(content, dict) else None
+        if checksum is not None:
+            _digest(content.get("plans"))
     except json.JSONDecodeError as error:
         raise InputError(f"The scenario is cut short or damaged at line {error.lineno}. Save it again.") from None
     except (ValueError, RecursionError):
@@ -109,7 +126,15 @@ def _parse(data: bytes) -> tuple[Field, bool]:
 
 def _checksum(document: Mapping[str, Any]) -> str:
     """Shows an edit, such as a loosened rule under a stored proof. It is no signature: anyone can work it out."""
-    covered = {key: document.get(key) for key in ("sites", "rules", "result", "sweep")}
+    return _digest({key: document.get(key) for key in ("sites", "rules", "result", "sweep")})
+
+
+def _plans_checksum(document: Field) -> str:
+    """Apart from the scenario's own, so that a file with no plans, or a release that ignores them, keeps its proofs."""
+    return _digest([document["sites"].value, document["plans"]["sites"].value, document["plans"]["kept"].value])
+
+
+def _digest(covered: Any) -> str:
     return hashlib.sha256(_compact(covered, sort_keys=True).encode()).hexdigest()
 
 

@@ -61,7 +61,7 @@ def _values_spec(several: bool) -> dict[str, Any]:
             "field": "value",
             "type": "quantitative",
             "scale": {"zero": False},
-            "axis": _axis("Total distance", "~s"),
+            "axis": _axis("Total distance", ",~f"),
         },
         "color": {"field": "run", "legend": legend | {"columns": 2, "labelLimit": 320}} if several else colour,
         "strokeDash": {"field": "line", "scale": {"domain": _LINES, "range": [[1, 0], [5, 3]]}, "legend": None},
@@ -84,12 +84,12 @@ def _axis(title: str, number_format: str) -> dict[str, Any]:
 
 
 def _steps_spec(encoding: dict[str, Any], time_title: str | None, several: bool) -> dict[str, Any]:
-    time_axis = {"title": time_title, "tickCount": 3, "titlePadding": 4, "format": "~g"}
+    time_axis = {"title": time_title, "tickCount": 3, "titlePadding": 4, "format": ",~f"}
     x = {"field": "seconds", "type": "quantitative", "axis": time_axis, "scale": {"nice": False}}
     tooltip = [
         {"field": "seconds", "type": "quantitative", "title": "Seconds", "format": ".2f"},
         *({"field": line, "type": "quantitative", "format": ",.7~r"} for line in _LINES),
-        {"field": "gap", "type": "quantitative", "title": "Gap at most", "format": ".2~p"},
+        {"field": "gap", "type": "quantitative", "title": "Gap at most", "format": ".5~%"},
     ]
     line = {"type": "line", "interpolate": "step-after", "strokeWidth": 2}
     colour = encoding["color"]

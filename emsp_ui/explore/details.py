@@ -46,7 +46,7 @@ def _rules_and_proof(result: Result) -> None:
     figures = {
         "Sum of distances": f"{words.number(result.objective or 0, 10)} {result.unit}",
         "Proved ceiling": "–" if result.bound is None else f"{words.number(result.bound, 10)} {result.unit}",
-        "Gap": "–" if result.gap is None else words.percent(result.gap),
+        "Gap": "–" if result.gap is None else words.percent(round(result.gap, 10)),  # less is rounding
         "Algorithm": NAMES.get(result.algorithm, result.algorithm),
         "Solver": NAMES.get(result.solver, result.solver),
         "Iterations": f"{result.iterations:,}",

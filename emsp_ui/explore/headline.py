@@ -12,6 +12,7 @@ from emsp_core.rules import verify
 from emsp_ui.common.text import escape
 from emsp_ui.explore import columns, downloads, outcome, page, widgets
 from emsp_ui.explore.outcome import Outcome
+from emsp_ui.plans import keeping
 from emsp_ui.session import jobs, state
 from emsp_ui.session.settings import LONGEST_TIME_LIMIT
 
@@ -33,11 +34,12 @@ def draw(now: Outcome, shown: Result, replay: str | None) -> None:
             )
             st.metric("Closest pair", words.distance(shown.closest_pair, shown.unit), width="content")
             st.metric("Time taken", words.duration(seconds) if seconds else "–", width="content")
-            with st.container(width=125):
+            with st.container(horizontal=True, gap="xsmall", width=240, wrap=False):
                 if now.job and now.running:
                     stop = now.job.stop
                     st.button("Stop", on_click=stop, icon=":material/stop_circle:", type="primary", width="stretch")
                 else:
+                    keeping.control(now.result)
                     downloads.menu(now.result)
 
 

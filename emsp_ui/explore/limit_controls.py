@@ -64,17 +64,18 @@ def _limits(labels: dict[str, str], column: str | None) -> None:
 
     for (name, label), place in zip(labels.items(), st.columns(len(labels)), strict=True):
         number = _number(session.rules.get(name), total, share)
-        widgets.bound(
-            partial(place.number_input, value=None),
-            f"{label} (%)" if share else label,
-            number,
-            partial(set_limit, name),
-            name,
-            min_value=0.0,
-            step=1.0,
-            format="%.10g",
-            placeholder="No limit",
-        )
+        with place:
+            widgets.bound(
+                partial(st.number_input, value=None),
+                f"{label} (%)" if share else label,
+                number,
+                partial(set_limit, name),
+                name,
+                min_value=0.0,
+                step=1.0,
+                format="%.10g",
+                placeholder="No limit",
+            )
     if total:
         widgets.bound(
             st.segmented_control,

@@ -8,7 +8,6 @@ from emsp_ui.session import state
 
 @dataclass
 class Page:
-    link_read: bool = False
     notices: list[str] = field(default_factory=list)
     """Warnings about the link or scenario that was opened last, shown until they are dismissed."""
     random: tuple[Sites, dict[str, int]] | None = None

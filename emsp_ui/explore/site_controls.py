@@ -11,6 +11,7 @@ from emsp_core.readers.generate import MAX_DIMENSIONS, random_sites
 from emsp_ui.explore import page, widgets
 from emsp_ui.session import state
 from emsp_ui.session.presets import PRESETS
+from emsp_ui.session.settings import Rules
 
 _OWN, _RANDOM = "own sites", "random sites"
 _GENERATOR = {
@@ -31,10 +32,8 @@ def location_set() -> None:
     chosen = _RANDOM if arguments else session.sites.dataset or _OWN
     about = DATASETS[chosen].description if chosen in DATASETS else None
     # The browser holds a choice by its title, so a new title needs a new widget.
-    key = f"location-set-{titles.get(_OWN)}"
-    widgets.bound(
-        st.selectbox, "Location set", chosen, _switch, key, options=titles, format_func=titles.get, help=about
-    )
+    looks = {"variant": titles.get(_OWN), "options": titles, "format_func": titles.get, "help": about}
+    widgets.bound(st.selectbox, "Location set", chosen, _switch, "location-set", **looks)
     if arguments:
         for name, (label, least, most) in _GENERATOR.items():
             change = partial(_regenerate, arguments, name)
@@ -80,28 +79,29 @@ def _switch(choice: str) -> None:
         session.use_sites(state.bundled(choice))
 
 
-def _generate(arguments: dict[str, int]) -> None:
+def _generate(arguments: dict[str, int], rules: Rules | None = None) -> None:
+    session, explore = state.current(), page.current()
     sites = random_sites(**arguments)
-    page.current().random = (sites, arguments)
-    state.current().use_sites(sites, keep=False)
+    explore.random = (sites, arguments)
+    session.use_sites(sites, rules, keep=False)
 
 
 def _regenerate(arguments: dict[str, int], name: str, value: int) -> None:
-    session, arguments = state.current(), arguments | {name: value}
+    arguments = arguments | {name: value}
     if arguments["n"] * arguments["dimensions"] > _MOST_RANDOM_NUMBERS:
         notice = f"Candidates times dimensions can be at most {_MOST_RANDOM_NUMBERS:,}. Lower the other one first."
         page.current().notices[:] = [notice]
         return
-    rules = session.rules
     _generate(arguments)
-    session.use_sites(session.sites, rules | {"include": None, "exclude": None}, keep=False)
 
 
 def _open_example(title: str) -> None:
     session, preset = state.current(), PRESETS[title]
-    if preset.random:
-        _generate(dict(zip(_GENERATOR, preset.random, strict=True)))
-    session.use_sites(state.bundled(preset.dataset) if preset.dataset else session.sites, preset.rules, keep=False)
+    with state.turn():
+        if preset.random:
+            _generate(dict(zip(_GENERATOR, preset.random, strict=True)), preset.rules)
+        else:
+            session.use_sites(state.bundled(str(preset.dataset)), preset.rules)
 
 
 def _open_scenario() -> None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import streamlit as st
+from streamlit.runtime.scriptrunner_utils.script_run_context import ThreadState, get_script_run_ctx
 
 from emsp_ui.session import state
 
@@ -16,7 +17,9 @@ class _Held:
 
     value: Any
     key: str
+    variant: object
     touched: bool = False
+    renewals: int = 0
 
 
 @dataclass
@@ -25,23 +28,58 @@ class _Widgets:
 
 
 def bound(
-    widget: Callable[..., Any], label: str, value: Any, on_change: Callable[[Any], None], key: str, **more: Any
+    widget: Callable[..., Any],
+    label: str,
+    value: Any,
+    on_change: Callable[[Any], None],
+    key: str,
+    *,
+    variant: object = None,
+    **more: Any,
 ) -> None:
-    """Draws a widget that shows `value`, and hands what the user enters to `on_change` before the page reruns."""
-    held = state.page_state(_Widgets).held.setdefault(key, _Held(value, key))
+    """Draws a widget that shows `value`, and hands what the user enters to `on_change` before the page reruns.
+
+    When `variant` changes, such as a slider's range, the browser gets a new widget.
+    """
+    held = state.page_state(_Widgets).held.setdefault(key, _Held(value, key, variant))
     if held.key not in st.session_state:
-        held.value, held.touched = value, False
-    elif held.value != value:  # a new widget, or a message already on its way from the old one would undo the change
-        held.value, held.touched, held.key = value, False, f"{key}-{uuid.uuid4().hex[:8]}"
+        held.value, held.variant, held.touched = value, variant, False
+    elif (held.value, held.variant) != (value, variant):
+        # A new widget, or a message already on its way from the old one would undo the change.
+        held.value, held.variant, held.touched = value, variant, False
+        held.key, held.renewals = f"{key}-{uuid.uuid4().hex[:8]}", held.renewals + 1
     # The browser may skip any one run, so the value is sent on all of them, until that would fight the user's own hand.
     if not held.touched:
         st.session_state[held.key] = value
+    in_fragment = ThreadState.get().fragment_id is not None
 
     def changed(drawn_as: str) -> None:
-        held.value, held.touched = st.session_state[drawn_as], True
-        on_change(held.value)
+        entered = st.session_state[drawn_as]
+        # For a moment a new widget holds its default, such as the first set in the list, and the timer of a running
+        # solve may report that. The user's own changes come with a run of the whole page.
+        echo = not held.touched and (entered == held.value or (_only_fragments_run() and not in_fragment))
+        if not echo:
+            with state.turn():
+                held.value, held.touched = entered, True
+                on_change(entered)
 
-    widget(label, key=held.key, on_change=changed, args=(held.key,), **more)
+    with _place(held.renewals, more.get("width", "stretch")):
+        widget(label, key=held.key, on_change=changed, args=(held.key,), **more)
+
+
+def _place(renewals: int, width: Any) -> Any:
+    """A replaced widget stays beside the new one until the run ends, unless its container goes. So two take turns."""
+    if renewals % 2:
+        st.empty()
+    place = st.container(width=width)
+    if not renewals % 2:
+        st.empty()
+    return place
+
+
+def _only_fragments_run() -> bool:
+    context = get_script_run_ctx()
+    return bool(context and context.fragment_ids_this_run)
 
 
 def rule(widget: Callable[..., Any], label: str, name: str, default: Any = None, **more: Any) -> None:
@@ -59,7 +97,8 @@ def then_rerun_page(action: Callable[..., None]) -> Callable[..., None]:
     """For a callback inside a fragment, whose effect reaches beyond the fragment."""
 
     def callback(*args: Any, **options: Any) -> None:
-        action(*args, **options)
+        with state.turn():
+            action(*args, **options)
         st.rerun()
 
     return callback

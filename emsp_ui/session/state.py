@@ -5,11 +5,16 @@
     solve(problem, **session.options.keywords())
     session.use_sites(uploaded)                      # then st.switch_page("pages/explore.py")
     session.change(separation=150.0)
-    session.sweep = tuple(results)                   # Explore puts it in the report
+    session.keep_sweep(results)                      # Explore puts it in the report
 
 A page keeps state of its own in a dataclass whose fields have defaults: `state.page_state(ComparePage)`.
+That state comes back after a reload, unless the name of its class starts with an underscore.
 """
 
+import itertools
+import threading
+from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, fields
 from functools import cache
 from typing import Any, Literal, TypeVar
@@ -18,9 +23,11 @@ import streamlit as st
 
 from emsp_core import Problem, Result, Sites, load_sites
 from emsp_core.scenario import Scenario
+from emsp_ui.session import carrying
 from emsp_ui.session.settings import FIRST_RULES, FIRST_SET, Options, Rules, starting_rules
 
 T = TypeVar("T")
+MOST_SWEEPS = 20
 
 
 @cache
@@ -37,7 +44,15 @@ class Session:
     result: Result | None = None
     """The last result that Explore showed for these sites."""
     sweep: tuple[Result, ...] = ()
-    """The last sweep over these sites."""
+    """The sweep on show."""
+    sweeps: list[tuple[Result, ...]] = field(default_factory=list)
+    """The latest sweeps, over any sites, oldest first."""
+    plans: dict[str, Result] = field(default_factory=dict)
+    """The results that the user has kept, by name."""
+    suggested: Rules | None = field(default_factory=lambda: dict(FIRST_RULES))
+    """The rules that the app began these sites with. While they stand, the user has set none."""
+    notice: tuple[str, ...] = ()
+    """A sentence and its details, such as the rules that were dropped. Every page shows it until the next change."""
     own_sites: Sites | None = None
     """The last sites that were not a bundled set, so that a look at one does not lose an upload."""
     start: tuple[str, ...] = ()
@@ -58,19 +73,48 @@ class Session:
     def change(self, **rules: Any) -> None:
         """Sets some rules and keeps the rest. None takes a rule away."""
         self.rules = {name: value for name, value in (self.rules | rules).items() if _in_use(value)}
-        self.start = ()
+        self.start, self.notice = (), ()
 
     def use_sites(self, sites: Sites, rules: Rules | None = None, *, keep: bool = True) -> None:
-        """Switches to these sites, with the given rules, else their own, else a count that suits them.
+        """Switches to these sites, with the given rules, else those in force that still apply. `notice` names the rest.
 
         Unless `keep` is off, sites that are not a bundled set become `own_sites`.
         """
+        losses: list[str] = []
+        if rules is None:
+            rules, losses = self._rules_for(sites)
         if sites is not self.sites:
             self.result, self.sweep = None, ()
         if sites.dataset is None and keep:
             self.own_sites = sites
         self.sites, self.rules = sites, {}
-        self.change(**(starting_rules(sites) if rules is None else rules))
+        self.change(**rules)
+        if losses:
+            self.notice = ("These rules were dropped, and the others kept. Undo brings them back.", *losses)
+
+    def _rules_for(self, sites: Sites) -> tuple[Rules, list[str]]:
+        usual, untouched = starting_rules(sites), self.rules == self.suggested
+        filtered = (sites.label, sites.geographic) == (self.sites.label, self.sites.geographic)
+        if not filtered and (untouched or sites.rules):
+            self.suggested = {name: value for name, value in usual.items() if _in_use(value)}
+            return usual, [] if untouched else carrying.replaced(self.rules, usual)
+        rules, losses = carrying.carried(self.rules, self.sites, sites, usual)
+        self.suggested = dict(rules) if untouched else None
+        return rules, losses
+
+    def keep_sweep(self, results: Sequence[Result]) -> None:
+        """Puts a sweep on show, and beside the earlier ones."""
+        self.sweep = tuple(results)
+        if self.sweep and self.sweep not in self.sweeps:
+            self.sweeps = [*self.sweeps, self.sweep][-MOST_SWEEPS:]
+
+    def add_plans(self, plans: Mapping[str, Result]) -> None:
+        """Takes plans in beside those that are kept. One whose name is in use gets a number, unless it is the same."""
+        for name, plan in plans.items():
+            for unused in (name if n == 1 else f"{name} ({n})" for n in itertools.count(1)):
+                there = self.plans.setdefault(unused, plan)
+                if (there.selected, there.objective, there.seconds) == (plan.selected, plan.objective, plan.seconds):
+                    break
 
     def use_problem(self, problem: Problem) -> None:
         """Switches to a problem's sites and rules."""
@@ -82,7 +126,9 @@ class Session:
     def open_scenario(self, scenario: Scenario) -> None:
         """Takes a scenario's sites, rules and options. Its selection is solved from, and its proof is made afresh."""
         self.use_problem(scenario.problem)
-        self.options, self.sweep = Options.within_limits(scenario.options), tuple(scenario.sweep)
+        self.options = Options.within_limits(scenario.options)
+        self.keep_sweep(scenario.sweep)
+        self.add_plans(scenario.plans)
         self.start = scenario.result.selected if scenario.result else ()
 
 
@@ -98,6 +144,30 @@ def page_state(kind: type[T]) -> T:
         st.session_state[key] = kind()
     value: T = st.session_state[key]
     return value
+
+
+def lasting() -> dict[str, Any]:
+    """The state that makes up the workspace, by the full name of its class."""
+    keys = (key for key in map(str, st.session_state) if key.startswith("emsp_ui.") and "._" not in key)
+    return {key: st.session_state[key] for key in keys}
+
+
+def put_back(pages: Mapping[str, Any], instead_of: tuple[str, ...] = ()) -> None:
+    """Takes up state from `lasting`. Other state whose name starts with one of `instead_of` begins afresh."""
+    for key in lasting().keys() - pages.keys():
+        if key.startswith(instead_of):
+            del st.session_state[key]
+    st.session_state.update(pages)
+
+
+class _Turn:
+    def __init__(self) -> None:
+        self.lock = threading.RLock()
+
+
+def turn() -> AbstractContextManager[Any]:
+    """Held during a change. Streamlit starts a run without waiting for the last, which may still be loading a set."""
+    return page_state(_Turn).lock
 
 
 def _in_use(value: Any) -> bool:

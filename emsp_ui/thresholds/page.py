@@ -9,9 +9,9 @@ import streamlit as st
 from emsp_core import Problem, Result
 from emsp_core.common import words
 from emsp_core.exports import wording
-from emsp_core.exports.sweeps import swept_label, swept_value
+from emsp_core.exports.sweeps import swept_label, swept_rule, swept_value
 from emsp_ui.common.text import escape
-from emsp_ui.explore import screen
+from emsp_ui.explore import screen, widgets
 from emsp_ui.map import maps
 from emsp_ui.session import jobs, state
 from emsp_ui.thresholds import curve, sweeping, views
@@ -28,6 +28,7 @@ _QUESTIONS = {
 def draw(problem: Problem) -> None:
     page, (rule, results), job = sweeping.current(), sweeping.results(), sweeping.job()
     size = _room()
+    _kept_sweeps()
     if job is None and not results:
         _invite(problem)
         return
@@ -38,11 +39,38 @@ def draw(problem: Problem) -> None:
     else:
         jobs.live(job, lambda: _board(size), every=0.7)
     if results and not busy:
-        if not sweeping.same_rules(problem, results[0].problem, but=rule):
-            st.info("The rules in Explore have changed since this sweep. Run it again to follow them.")
+        if results[0].problem.sites is not problem.sites or not sweeping.same_rules(problem, results[0].problem, rule):
+            st.info("The sites or rules in Explore have changed since this sweep. Run it again to follow them.")
         views.draw(results, rule, size)
     elif not busy and job is not None and not job.error:
         st.info(f"Stopped before the first of {len(page.ran[1])} points was solved.")
+
+
+def _kept_sweeps() -> None:
+    session = state.current()
+    if all(sweep == session.sweep for sweep in session.sweeps):
+        return
+    titles = [f"{place}. {_title(sweep)}" for place, sweep in enumerate(session.sweeps, 1)]
+    sweeps = dict(zip(titles, session.sweeps, strict=True))
+    shown = next((title for title, sweep in sweeps.items() if sweep == session.sweep), None)
+    with st.sidebar:
+        widgets.bound(
+            st.radio,
+            "Kept sweeps",
+            shown,
+            lambda title: sweeping.show(sweeps[title]),
+            "kept-sweeps",
+            variant=titles,
+            options=titles[::-1],
+            index=None,
+            format_func=escape,
+        )
+
+
+def _title(sweep: Sequence[Result]) -> str:
+    rule = swept_rule(sweep)
+    span = f"{swept_label(sweep[0], rule)} to {swept_label(sweep[-1], rule)}"
+    return f"{rule.capitalize()} {span}, {sweep[0].problem.sites.label}"
 
 
 def _room() -> Size:

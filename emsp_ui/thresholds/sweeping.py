@@ -37,6 +37,8 @@ class Thresholds:
     after: int | None = None
     seen: tuple[Result, ...] = field(default=(), repr=False)
     """The finished sweep that the choices above refer to."""
+    arriving: list[Result] = field(default_factory=list, repr=False)
+    """The points of the sweep under way. They are kept if another sweep, other sites or a reload cuts it short."""
 
 
 def current() -> Thresholds:
@@ -78,11 +80,12 @@ def values(page: Thresholds) -> tuple[float, ...]:
 
 def start(problem: Problem) -> None:
     page, session = current(), state.current()
+    _keep_arrived()
     page.ran, session.sweep = (page.rule, values(page)), ()
     _forget_choices()
     jobs.forget(SLOT)
     swept: dict[str, Any] = {f"{page.rule}s": values(page)}
-    jobs.run(SLOT, sweep, problem, progress="on_result", **swept, **session.options.keywords())
+    page.arriving = jobs.run(SLOT, sweep, problem, progress="on_result", **swept, **session.options.keywords()).updates
 
 
 def job() -> jobs.Job[Any] | None:
@@ -90,7 +93,9 @@ def job() -> jobs.Job[Any] | None:
     found = jobs.get(SLOT)
     if found is not None and all(sites is not state.current().sites for sites in found.sites.values()):
         jobs.forget(SLOT)
-        return None
+        found = None
+    if found is None:
+        _keep_arrived()
     return found
 
 
@@ -101,9 +106,10 @@ def results() -> tuple[str, tuple[Result, ...]]:
         rule = page.ran[0]
         points = tuple(sorted(running.updates, key=lambda result: swept_value(result, rule) or 0.0))
         if running.finished:
-            page.seen = session.sweep = points
+            session.keep_sweep(points)
+            page.seen, page.arriving = session.sweep, []
         return rule, points
-    if session.sweep is not page.seen:  # from a scenario file
+    if session.sweep is not page.seen:  # an earlier one, or one from a scenario file
         jobs.forget(SLOT)
         _forget_choices()
         page.seen, page.ran = session.sweep, (swept_rule(session.sweep), ())
@@ -114,7 +120,21 @@ def finished_sweep() -> tuple[Result, ...]:
     """For other pages: the sweep may have ended since this one was last open."""
     if job() is not None:
         results()
-    return state.current().sweep
+    session = state.current()
+    return session.sweep if session.sweep and session.sweep[0].problem.sites is session.sites else ()
+
+
+def show(earlier: tuple[Result, ...]) -> None:
+    jobs.forget(SLOT)
+    _keep_arrived()
+    state.current().sweep = earlier
+
+
+def _keep_arrived() -> None:
+    page, session = current(), state.current()
+    if points := sorted(page.arriving, key=lambda result: swept_value(result, page.ran[0]) or 0.0):
+        session.keep_sweep(points)
+    page.arriving = []
 
 
 def same_rules(one: Problem, other: Problem, but: str) -> bool:

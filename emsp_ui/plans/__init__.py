@@ -1,0 +1,1 @@
+"""Kept plans: `keeping` holds them and has the control for Explore, and `page` shows them side by side."""

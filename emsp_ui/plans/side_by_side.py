@@ -1,0 +1,90 @@
+"""Several plans at once: their maps, their figures, the rules that differ, and the sites gained and lost."""
+
+import math
+from html import escape as as_html
+
+import pandas as pd
+import streamlit as st
+
+from emsp_core import Result
+from emsp_core.exports import comparison
+from emsp_core.sites import site_list
+from emsp_ui.common.text import escape
+from emsp_ui.explore import screen
+from emsp_ui.map import maps
+from emsp_ui.plans import keeping
+from emsp_ui.session.carrying import still_there
+
+_MOST_MAPS = 9  # a browser draws only about 16 maps on a page
+_NARROWEST_MAP = 300
+
+
+def draw(plans: dict[str, Result]) -> None:
+    _maps(plans)
+    shared, own = comparison.rule_differences(plans)
+    rows = [[label, *([cell] for cell in cells)] for label, *cells in comparison.figure_rows(plans)]
+    if any(own.values()):
+        rows.insert(0, ["Rules that differ", *(rules or ["–"] for rules in own.values())])
+    st.html(_table(list(plans), rows))
+    if shared:
+        st.caption(f"**{'In every plan' if len(plans) > 1 else 'Rules'}:** {escape('. '.join(shared))}.")
+    if len(plans) > 1:
+        _swaps(plans)
+
+
+def _maps(plans: dict[str, Result]) -> None:
+    room = round(screen.map_size()[0] / screen.MAP_SHARE)
+    names = list(plans)[:_MOST_MAPS]
+    rows = math.ceil(len(names) / max(room // _NARROWEST_MAP, 1))
+    across = math.ceil(len(names) / rows)
+    size = (room // across - 10, min(max(room // across * 3 // 4, 240), 440))
+    first = plans[names[0]]
+    for start in range(0, len(names), across):
+        for column, name in zip(st.columns(across), names[start : start + across], strict=False):
+            with column.container(gap="xsmall"):
+                _heading(name)
+                marks = _marks(first, plans[name])
+                key = f"plan-{names.index(name)}"
+                maps.show_result(plans[name], key=key, marks=marks, size=size, legend=False)
+    if len(plans) > 1:
+        more = f" The first {_MOST_MAPS} plans have a map." if len(plans) > _MOST_MAPS else ""
+        key = "a wide green ring is a site gained, and an empty violet ring a site lost"
+        st.caption(f"The maps move together. Against **{escape(names[0])}**, {key}.{more}")
+
+
+def _heading(name: str) -> None:
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        st.markdown(f"**{escape(name)}**", width="stretch")
+        if st.button("Open in Explore", key=f"plan-open-{name}", type="tertiary", icon=":material/explore:"):
+            keeping.return_to(name)
+            st.switch_page("pages/explore.py")
+
+
+def _marks(first: Result, plan: Result) -> list[maps.Marks]:
+    _, gained, lost = comparison.swap(first, plan)
+    drawable = still_there(lost, first.problem.sites, plan.problem.sites)
+    return [
+        maps.Marks("Gained", gained, maps.GREEN, hollow=True, radius=9),
+        maps.Marks("Lost", drawable, maps.VIOLET, hollow=True, radius=5),
+    ]
+
+
+def _table(names: list[str], rows: list[list[str | list[str]]]) -> str:
+    """Plain HTML, because a data frame neither wraps a long rule nor shows as text to a screen reader."""
+    head = "".join(f"<th>{as_html(name)}</th>" for name in names)
+    body = ""
+    for label, *cells in rows:
+        lines = ("".join(f"<div>{as_html(line)}</div>" for line in cell) for cell in cells)
+        body += f'<tr><th scope="row">{as_html(str(label))}</th>{"".join(f"<td>{cell}</td>" for cell in lines)}</tr>'
+    return f'<div class="emsp-plans"><table><thead><tr><td></td>{head}</tr></thead><tbody>{body}</tbody></table></div>'
+
+
+def _swaps(plans: dict[str, Result]) -> None:
+    (first_name, first), *others = plans.items()
+    st.subheader(f"Sites gained and lost against {escape(first_name)}", anchor=False)
+    for name, plan in others:
+        kept, gained, lost = comparison.swap(first, plan)
+        with st.expander(f"**{escape(name)}**: {len(kept):,} kept, {len(gained):,} gained, {len(lost):,} lost"):
+            rows = [("Gained", site_list(plan.problem.sites, [site])) for site in gained]
+            rows += [("Lost", site_list(first.problem.sites, [site])) for site in lost]
+            st.dataframe(pd.DataFrame(rows, columns=["Change", "Site"]), hide_index=True)

@@ -1,0 +1,122 @@
+"""Which rules go with the user to other sites. `Problem` is the judge, so no rule is known here by name."""
+
+from collections.abc import Iterable, Mapping
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from emsp_core import InputError, Problem, Sites
+from emsp_core.common import words
+from emsp_core.sites import site_list
+from emsp_ui.session.settings import Rules
+
+_LARGEST_GROUP = 3  # some rules are accepted only together, such as a column and its limit
+_LENGTHS = ("separation", "cover_radius")
+
+
+def carried(rules: Rules, old: Sites, new: Sites, usual: Rules) -> tuple[Rules, list[str]]:
+    """The rules that apply to the new sites, and a sentence for each loss. `usual` stands in for a rule that is lost."""
+    wanted, losses = {}, []
+    for name, value in rules.items():
+        if _names_sites(value, old):
+            left = still_there(value, old, new)
+            if gone := sorted(set(value) - set(left)):
+                losses.append(f"{_title(name)}: {site_list(old, gone)}. Not among these sites.")
+            wanted |= {name: left} if left else {}
+        elif name in _LENGTHS and value and not isinstance(value, str) and _unit(old) != _unit(new):
+            losses.append(f"{_described(name, value)}. These sites are measured in another unit.")
+        else:
+            wanted[name] = value
+    kept = _accepted(wanted, new)
+    refused = {name: value for name, value in wanted.items() if name not in kept}
+    for name, value in refused.items():
+        if isinstance(value, Mapping):
+            kept, value = _with_entries(kept, name, value, new)
+        losses.append(f"{_described(name, value)}. {_reason(kept, refused, name, new)}")
+    for name in rules:
+        if name not in kept and name in usual and not _objection(kept | {name: usual[name]}, new):
+            kept[name] = usual[name]
+            losses.append(f"{_title(name)} is now {_shown(usual[name])}.")
+    return kept, losses
+
+
+def replaced(rules: Rules, by: Rules) -> list[str]:
+    """A sentence for the rules that give way to those that a file brings."""
+    lost = [_described(name, value) for name, value in rules.items() if by.get(name) != value]
+    return [f"{'; '.join(lost)}. This file brings its own rules."] if lost else []
+
+
+def still_there(ids: Iterable[str], old: Sites, new: Sites) -> tuple[str, ...]:
+    """The ids that mean the same site in both. Unrelated files share ids by chance, row numbers above all."""
+    known = set(new.ids)
+    shared = [site for site in ids if site in known]
+    before, after = old.find(shared), new.find(shared)
+    same = np.zeros(len(shared), bool)
+    if old.coordinates is None or new.coordinates is None:
+        same |= old.label == new.label
+    elif old.coordinates.shape[1] == new.coordinates.shape[1]:
+        same |= (old.coordinates[before] == new.coordinates[after]).all(axis=1)
+    if old.names is not None and new.names is not None:
+        same |= (old.names[before] == new.names[after]) & (old.names[before] != "")
+    return tuple(site for site, stays in zip(shared, same, strict=True) if stays)
+
+
+def _accepted(wanted: Rules, sites: Sites) -> Rules:
+    if not _objection(wanted, sites):
+        return dict(wanted)
+    kept: Rules = {}
+    while True:
+        rest = [name for name in wanted if name not in kept]
+        groups = (group for size in range(1, _LARGEST_GROUP + 1) for group in combinations(rest, size))
+        trials = (kept | {name: wanted[name] for name in group} for group in groups)
+        if (more := next((trial for trial in trials if not _objection(trial, sites)), None)) is None:
+            return kept
+        kept = more
+
+
+def _with_entries(kept: Rules, name: str, entries: Mapping[str, Any], sites: Sites) -> tuple[Rules, Rules]:
+    """The rules with those entries of a table that still apply, and the other entries."""
+    good = {key: entry for key, entry in entries.items() if not _objection(kept | {name: {key: entry}}, sites)}
+    if not good or _objection(kept | {name: good}, sites):
+        return kept, dict(entries)
+    return kept | {name: good}, {key: entry for key, entry in entries.items() if key not in good}
+
+
+def _reason(kept: Rules, refused: Rules, name: str, sites: Sites) -> str:
+    """Beside its partners a rule is refused for the true cause; alone, only for the lack of them."""
+    alone = _objection(kept | {name: refused[name]}, sites) or ""
+    pairs = (_objection(kept | {name: refused[name], other: refused[other]}, sites) for other in refused)
+    singly = {_objection(kept | {other: refused[other]}, sites) for other in refused}
+    objection = next((text for text in pairs if text and text not in singly), alone)
+    return objection.partition(". ")[0].rstrip(".") + "."
+
+
+def _objection(rules: Rules, sites: Sites) -> str | None:
+    try:
+        Problem(sites, **rules)
+    except InputError as error:
+        return str(error)
+    return None
+
+
+def _names_sites(value: Any, sites: Sites) -> bool:
+    return isinstance(value, tuple | list) and all(isinstance(v, str) for v in value) and set(value) <= set(sites.ids)
+
+
+def _unit(sites: Sites) -> str:
+    return Problem(sites).space.unit
+
+
+def _title(name: str) -> str:
+    return name.replace("_", " ").capitalize()
+
+
+def _described(name: str, value: Any) -> str:
+    return f"{_title(name)}: {_shown(value)}"
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, Mapping | tuple | list):
+        return ", ".join(str(getattr(item, "name", item)) for item in value)
+    return words.number(value) if isinstance(value, int | float) else str(getattr(value, "label", value))
