@@ -13,4 +13,4 @@ PAGES = [
     st.Page("pages/how_it_works.py", title="How it works", icon=":material/school:"),
 ]
 
-frame.run(st.navigation(PAGES, position="top"))
+frame.run(PAGES)

@@ -14,7 +14,7 @@ Plans = Mapping[str, Result]
 
 
 class Swap(NamedTuple):
-    """From one plan to another, by id. Lost sites are among the first plan's candidates, the rest among the second's."""
+    """Ids, from one plan to another. Lost sites are among the first plan's candidates, the rest the second's."""
 
     kept: tuple[str, ...]
     gained: tuple[str, ...]

@@ -20,10 +20,12 @@ class _Drawn:
     """Those of the last run that reached its end."""
 
 
-def run(page: StreamlitPage) -> None:
-    """Runs a page. Each part of the frame has one container on every run, so that the page's parts keep their places."""
+def run(pages: list[StreamlitPage]) -> None:
+    """Runs the page that is open. The frame makes the same containers on every run, so the page keeps its place."""
     logo, icon = ((_HERE / name).read_text(encoding="utf-8") for name in ("logo.svg", "icon.svg"))
-    st.set_page_config(page_title=f"{page.title} · EMSP", page_icon=icon, layout="wide")
+    st.set_page_config(page_icon=icon, layout="wide")  # first, or the browser fetches the page's icon from the internet
+    page = st.navigation(pages, position="top")
+    st.set_page_config(page_title=f"{page.title} · EMSP")
     st.logo(logo, size="large")
     st.html(_HERE / "style.css")
     with st.container(key="unseen"):

@@ -16,7 +16,7 @@ _LENGTHS = ("separation", "cover_radius")
 
 
 def carried(rules: Rules, old: Sites, new: Sites, usual: Rules) -> tuple[Rules, list[str]]:
-    """The rules that apply to the new sites, and a sentence for each loss. `usual` stands in for a rule that is lost."""
+    """The rules that apply to the new sites, and a sentence for each loss. `usual` stands in for a lost rule."""
     wanted, losses = {}, []
     for name, value in rules.items():
         if _names_sites(value, old):

@@ -1,4 +1,4 @@
-"""Copies of pages' state that later changes cannot reach. Sites, results and tables never change, so they are shared."""
+"""Copies of pages' state that later changes cannot reach. Sites, results and tables never change, so are shared."""
 
 import copy
 import sys
