@@ -17,7 +17,8 @@ _PURPOSE = "**EMSP** chooses the most spread-out sites that keep your rules, and
 @dataclass
 class _Drawn:
     sites: Sites | None = None
-    """Those of the last run that reached its end."""
+    whole: bool = True
+    """Whether a run has reached its end since the sites changed."""
 
 
 def run(pages: list[StreamlitPage]) -> None:
@@ -33,15 +34,17 @@ def run(pages: list[StreamlitPage]) -> None:
             return
         history, drawn, first_screen = undo.history(), state.page_state(_Drawn), not page.url_path
         history.note()
-        if first_screen and drawn.sites not in (None, state.current().sites):
+        if drawn.sites is not (sites := state.current().sites):
+            drawn.sites, drawn.whole = sites, False
+        if first_screen and not drawn.whole:
             # The controls arrive before the answer does. style.css hides the old answer meanwhile.
-            st.html('<span class="emsp-other-sites"></span>')
+            st.container(key="other-sites").space()
     _undo_buttons(history)
     _notice()
     if first_screen:
         st.sidebar.caption(_PURPOSE)
     page.run()
-    drawn.sites = state.current().sites
+    drawn.whole = True
     history.note()
     workspace.keep()
 

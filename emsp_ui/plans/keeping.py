@@ -26,7 +26,7 @@ def control(result: Result, *, key: str = "keep") -> None:
     plans = state.current().plans
     names = [name for name, plan in plans.items() if plan is result]
     icon = f":material/{'bookmark_added' if names else 'bookmark_add'}:"
-    with st.popover("Keep", icon=icon, disabled=not result.selected, help="Keep this plan under a name"):
+    with st.popover("Keep", icon=icon, disabled=not result.selected):
         with st.form(f"{key}-form", border=False, clear_on_submit=True, width=280):
             name = st.text_input("Name of the plan", key=f"{key}-name", placeholder=free_name(), max_chars=LONGEST_NAME)
             submitted = st.form_submit_button("Keep this plan", type="primary", width="stretch")

@@ -1,6 +1,5 @@
 """Several plans at once: their maps, their figures, the rules that differ, and the sites gained and lost."""
 
-import math
 from html import escape as as_html
 
 import pandas as pd
@@ -10,13 +9,11 @@ from emsp_core import Result
 from emsp_core.exports import comparison
 from emsp_core.sites import site_list
 from emsp_ui.common.text import escape
-from emsp_ui.explore import screen
 from emsp_ui.map import maps
 from emsp_ui.plans import keeping
 from emsp_ui.session.carrying import still_there
 
 _MOST_MAPS = 9  # a browser draws only about 16 maps on a page
-_NARROWEST_MAP = 300
 
 
 def draw(plans: dict[str, Result]) -> None:
@@ -33,19 +30,14 @@ def draw(plans: dict[str, Result]) -> None:
 
 
 def _maps(plans: dict[str, Result]) -> None:
-    room = round(screen.map_size()[0] / screen.MAP_SHARE)
     names = list(plans)[:_MOST_MAPS]
-    rows = math.ceil(len(names) / max(room // _NARROWEST_MAP, 1))
-    across = math.ceil(len(names) / rows)
-    size = (room // across - 10, min(max(room // across * 3 // 4, 240), 440))
-    first = plans[names[0]]
-    for start in range(0, len(names), across):
-        for column, name in zip(st.columns(across), names[start : start + across], strict=False):
-            with column.container(gap="xsmall"):
+    size = (500, 380 if len(names) < 3 else 290)
+    with st.container(key="plan-maps"):  # style.css sets as many across as fit
+        for place, name in enumerate(names):
+            with st.container(gap="xsmall"):
                 _heading(name)
-                marks = _marks(first, plans[name])
-                key = f"plan-{names.index(name)}"
-                maps.show_result(plans[name], key=key, marks=marks, size=size, legend=False)
+                marks = _marks(plans[names[0]], plans[name])
+                maps.show_result(plans[name], key=f"plan-{place}", marks=marks, size=size, legend=False)
     if len(plans) > 1:
         more = f" The first {_MOST_MAPS} plans have a map." if len(plans) > _MOST_MAPS else ""
         key = "a wide green ring is a site gained, and an empty violet ring a site lost"
@@ -55,7 +47,7 @@ def _maps(plans: dict[str, Result]) -> None:
 def _heading(name: str) -> None:
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.markdown(f"**{escape(name)}**", width="stretch")
-        if st.button("Open in Explore", key=f"plan-open-{name}", type="tertiary", icon=":material/explore:"):
+        if st.button("Open", key=f"plan-open-{name}", type="tertiary", icon=":material/explore:"):
             keeping.return_to(name)
             st.switch_page("pages/explore.py")
 
