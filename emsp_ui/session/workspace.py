@@ -45,7 +45,7 @@ def resume() -> bool:
         if isinstance(had := answer.get("had"), str):
             tab.restored = _restore(had)
         tab.answered = True
-    waiting = not tab.answered and _COOKIE in st.context.cookies
+    waiting = not tab.answered and st.context.cookies.get(_COOKIE) == "1"
     if not waiting:
         keep()
     data = {"key": tab.key, "answered": tab.answered, "waiting": waiting, "cookie": _COOKIE}
