@@ -8,7 +8,7 @@ import pandas as pd
 import pyogrio
 import shapely
 
-from emsp_core.readers.travel.access import directions
+from emsp_core.readers.travel.access import directions, in_tunnel
 from emsp_core.readers.travel.remembering import Progress
 from emsp_core.readers.travel.road_files import read_roads
 
@@ -23,8 +23,12 @@ def cafes(extract: Path) -> pd.DataFrame:
 
 
 def footways(extract: Path) -> str:
-    """GeoJSON of all that is open to walkers, as one shape with no tags."""
-    roads = read_roads(extract, Progress())
+    """GeoJSON of all that is open to walkers, as two shapes: what is in the open, and what is in tunnels."""
+    roads, features = read_roads(extract, Progress()), []
     along, against = directions(roads.tags, "walk")
-    lines = [shapely.get_coordinates(line).round(7).tolist() for line in roads.lines[along | against]]
-    return json.dumps({"type": "MultiLineString", "coordinates": lines}, separators=(",", ":")) + "\n"
+    for tunnel in (False, True):
+        lines = roads.lines[(along | against) & (in_tunnel(roads.tags) == tunnel)]
+        points = [shapely.get_coordinates(line).round(7).tolist() for line in lines]
+        geometry = {"type": "MultiLineString", "coordinates": points}
+        features.append({"type": "Feature", "properties": {"tunnel": tunnel}, "geometry": geometry})
+    return json.dumps({"type": "FeatureCollection", "features": features}, separators=(",", ":")) + "\n"

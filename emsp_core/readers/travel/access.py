@@ -13,7 +13,7 @@ UNKNOWN_KMH = 40.0
 
 _BY_CAR = ("motorcar", "motor_vehicle", "vehicle", "access")
 _ON_FOOT = ("foot", "access")
-TAGS = ("highway", "oneway", "oneway:foot", "junction", "maxspeed", "motorroad", "sidewalk", "foot", *_BY_CAR)
+TAGS = ("highway", "oneway", "oneway:foot", "junction", "maxspeed", "motorroad", "sidewalk", "tunnel", "foot", *_BY_CAR)
 
 _MAIN_KMH = {"motorway": 100, "trunk": 80, "primary": 60, "secondary": 50, "tertiary": 40}
 _DRIVING_KMH = {
@@ -65,6 +65,15 @@ def speeds(tags: pd.DataFrame, travel: str) -> Floats:
     posted = limit[0].astype(float) * np.where(limit[1].notna(), _KMH_PER_MPH, 1)
     usual = _kind(tags).map(dict.fromkeys(_PATHS, OFF_ROAD_KMH["drive"]) | _DRIVING_KMH).astype(float)
     return posted.where(posted > 0, usual).to_numpy(float)
+
+
+def in_tunnel(tags: pd.DataFrame) -> Mask:
+    """A site above a tunnel cannot get into it there."""
+    return tags["tunnel"].isin(("yes", "true", "t")).to_numpy()
+
+
+def is_main(tags: pd.DataFrame) -> Mask:
+    return tags["highway"].isin(_MAIN_KMH).to_numpy()
 
 
 def _kind(tags: pd.DataFrame) -> pd.Series:

@@ -34,7 +34,9 @@ class RoadTravel(Remembering):
     @cached_property
     def fingerprint(self) -> str:
         network = self._network
-        return digest_of(network.vertices, network.ends, network.costs, network.off_road, self._two_way)
+        return digest_of(
+            network.vertices, network.ends, network.costs, network.entrances, network.off_road, self._two_way
+        )
 
     def _work_out(self, origins: Sites, targets: Sites, progress: Progress) -> Floats:
         if len(origins) > len(targets):  # each origin takes a search of the whole network

@@ -1,6 +1,6 @@
 """Roads as a graph: straight segments between vertices, each with a cost in either direction."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -13,9 +13,9 @@ from emsp_core.readers.crs import parse_crs, to_lon_lat
 from emsp_core.readers.travel import access
 from emsp_core.readers.travel.point_matching import in_space
 from emsp_core.readers.travel.road_files import RoadLayer
+from emsp_core.readers.travel.road_sketch import lines_to_draw
 from emsp_core.sites.spaces import EARTH_RADIUS_KM
 
-_MAX_DRAWN_VERTICES = 40_000
 _WELL_CONNECTED = 0.8
 
 
@@ -28,20 +28,16 @@ class Network:
     vertices: Floats
     """As `in_space` gives them."""
     ends: Indices
-    """The two vertices of each segment. No two segments have the same."""
+    """The two vertices of each segment. No two have the same."""
     costs: Floats
     """For each segment, from its first end to its second, and back. Infinite against a one-way street."""
+    entrances: Indices
+    """The segments that a site can get onto."""
     off_road: float
     """The cost of a unit of length between a site and the road."""
 
     def reversed(self) -> "Network":
-        return Network(self.label, self.geographic, self.vertices, self.ends, self.costs[:, ::-1], self.off_road)
-
-
-def arcs(ends: Indices, costs: Floats) -> tuple[Indices, Indices, Floats]:
-    """The tail, head and cost of each direction that may be travelled."""
-    allowed = np.isfinite(costs)
-    return ends[allowed], ends[:, ::-1][allowed], costs[allowed]
+        return replace(self, costs=self.costs[:, ::-1])
 
 
 def build_network(
@@ -81,11 +77,14 @@ def build_network(
             f"Only {share:.0%} of the roads, by length, are connected both ways, and the rest are not used. "
             "Lines join where they share a vertex, and not where they merely cross."
         )
-    ends, costs = _cheapest_of_each(ends[inside], costs[inside])
+    ends, costs, segment = _cheapest_of_each(ends[inside], costs[inside])
+    in_the_open = ~access.in_tunnel(layer.tags)[usable][line[first[inside]]]
+    entrances = np.unique(segment[in_the_open] if in_the_open.any() else segment)
     used, ends = np.unique(ends, return_inverse=True)
     off_road = 60 / access.OFF_ROAD_KMH[travel] if measure == "time" else 1.0
-    network = Network(layer.label, geographic, vertices[used], ends.astype(np.int32), costs, off_road)
-    return network, _drawing(coordinates, first[inside], geographic), notices
+    network = Network(layer.label, geographic, vertices[used], ends.astype(np.int32), costs, entrances, off_road)
+    is_main = access.is_main(layer.tags)[usable][line[first[inside]]]
+    return network, lines_to_draw(coordinates[first[inside, None] + [0, 1]], is_main, geographic), notices
 
 
 def on_the_ground(straight: Floats, geographic: bool) -> Floats:
@@ -118,37 +117,19 @@ def _shared_vertices(coordinates: Floats, geographic: bool) -> tuple[Indices, Fl
 
 
 def _in_largest_part(ends: Indices, costs: Floats, lengths: Floats, size: int) -> Mask:
-    tails, heads, _ = arcs(ends, costs)
+    allowed = np.isfinite(costs)
+    tails, heads = ends[allowed], ends[:, ::-1][allowed]
     _, part = connected_components(csr_array((np.ones(len(tails)), (tails, heads)), (size, size)), connection="strong")
     parts = part[ends]
     within = parts[:, 0] == parts[:, 1]
     return within & (parts[:, 0] == np.bincount(parts[:, 0], lengths * within).argmax())
 
 
-def _cheapest_of_each(ends: Indices, costs: Floats) -> tuple[Indices, Floats]:
-    """Lines may overlap, and a sparse matrix would add up their costs."""
+def _cheapest_of_each(ends: Indices, costs: Floats) -> tuple[Indices, Floats, Indices]:
+    """Lines may overlap. Gives the distinct segments, and which of them each of the given ones is."""
     flipped = (ends[:, 0] > ends[:, 1])[:, None]
     ends, costs = np.where(flipped, ends[:, ::-1], ends), np.where(flipped, costs[:, ::-1], costs)
     _, first, segment = np.unique(ends[:, 0] * (ends.max() + 1) + ends[:, 1], return_index=True, return_inverse=True)
     cheapest = np.full((len(first), 2), np.inf)
     np.minimum.at(cheapest, segment, costs)
-    return ends[first], cheapest
-
-
-def _drawing(coordinates: Floats, first: Indices, geographic: bool) -> list[Floats]:
-    """The segments that start at `first`, joined up and simplified; and only the longest, if they are too many."""
-    import shapely
-
-    is_drawn = np.zeros(len(coordinates), bool)
-    is_drawn[first] = is_drawn[first + 1] = True
-    starts_line = is_drawn.copy()
-    starts_line[first + 1] = False
-    lines = shapely.linestrings(coordinates[is_drawn], indices=np.cumsum(starts_line[is_drawn]) - 1)
-    extent = np.ptp(coordinates[is_drawn], axis=0).max()
-    lines = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(lines)))
-    lines = lines[np.argsort(-shapely.length(lines), kind="stable")[: _MAX_DRAWN_VERTICES // 2]]
-    if is_drawn.sum() > _MAX_DRAWN_VERTICES:
-        lines = shapely.simplify(lines, extent / 5000, preserve_topology=False)
-    lines = lines[np.cumsum(shapely.get_num_coordinates(lines)) <= _MAX_DRAWN_VERTICES]
-    points = [shapely.get_coordinates(line) for line in lines if not line.is_empty]
-    return [line.round(6) for line in points] if geographic else points
+    return ends[first], cheapest, segment

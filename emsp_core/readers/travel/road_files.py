@@ -24,7 +24,7 @@ from emsp_core.readers.travel.travel_files import TravelFile, fetch
 
 MAX_PBF_BYTES = 100 * 2**20
 MAX_ROAD_BYTES = 500 * 2**20
-MAX_VERTICES = 3_000_000
+MAX_VERTICES = 4_000_000
 
 _READING = "Reading the roads"
 _PBF = re.compile(rb"\0\0..\n\tOSMHeader", re.DOTALL)
@@ -62,7 +62,7 @@ def _read_file(file: TravelFile, progress: Progress) -> RoadLayer | None:
     if len(file.data) > (limit := MAX_PBF_BYTES if is_pbf else MAX_ROAD_BYTES):
         raise InputError(f"{shown(file.label)} is over the limit of {limit / 2**20:g} MB for such roads. {_CLIP}")
     if is_pbf:
-        return _read_pbf(file, progress)
+        return _read_pbf(file)
     if _OSM_XML.search(file.data[:2000]):
         return _read_xml(file, progress)
     contents = file.contents()
@@ -73,30 +73,25 @@ def _read_file(file: TravelFile, progress: Progress) -> RoadLayer | None:
     return layer
 
 
-def _read_pbf(file: TravelFile, progress: Progress) -> RoadLayer | None:
+def _read_pbf(file: TravelFile) -> RoadLayer:
     """GDAL sees only a copy in a folder of its own. The copy starts with zeros, so no driver takes it for text."""
     import pyogrio
     import shapely
 
-    lines, tables, vertices = [], [], 0
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)
         path = Path(folder, "roads.osm.pbf")
         path.write_bytes(file.data)
-        wanted = {"columns": ["highway", "other_tags"], "where": "highway IS NOT NULL", "batch_size": 20_000}
         try:
-            with pyogrio.open_arrow(path, layer="lines", use_pyarrow=True, **wanted) as (about, batches):
-                for batch in batches:
-                    table = batch.to_pandas()
-                    lines.append(shapely.from_wkb(table.pop(about["geometry_name"] or "wkb_geometry").to_numpy()))
-                    tables.append(_tags(table))
-                    _check_vertices(vertices := vertices + shapely.get_num_coordinates(lines[-1]).sum())
-                    progress.report(_READING, 0)
-        except (RuntimeError, OSError):
+            # Not in Arrow batches, which end without an error where a file is cut short.
+            ways = pyogrio.read_dataframe(
+                path, layer="lines", columns=["highway", "other_tags"], where="highway IS NOT NULL"
+            )
+        except RuntimeError:
             raise _damaged(file) from None
-    if not lines:
-        return None
-    return RoadLayer(file.label, np.concatenate(lines), pd.concat(tables, ignore_index=True), WGS84, is_osm=True)
+    lines = ways.geometry.to_numpy()
+    _check_vertices(shapely.get_num_coordinates(lines).sum())
+    return RoadLayer(file.label, lines, _tags(ways), WGS84, is_osm=True)
 
 
 def _read_xml(file: TravelFile, progress: Progress) -> RoadLayer:

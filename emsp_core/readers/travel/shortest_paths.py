@@ -8,8 +8,8 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
-from emsp_core.common.arrays import Floats, Indices
-from emsp_core.readers.travel.network import Network, arcs, on_the_ground
+from emsp_core.common.arrays import Floats, Indices, Mask
+from emsp_core.readers.travel.network import Network, on_the_ground
 from emsp_core.sites.spaces import EARTH_RADIUS_KM
 
 _POINTS_AT_A_TIME = 1_000
@@ -30,8 +30,8 @@ class Snapped(NamedTuple):
 
 def snap(network: Network, points: Floats) -> Snapped:
     """The nearest point of the network, which is mostly between two vertices."""
-    starts = network.vertices[network.ends[:, 0]]
-    steps = network.vertices[network.ends[:, 1]] - starts
+    starts = network.vertices[network.ends[network.entrances, 0]]
+    steps = network.vertices[network.ends[network.entrances, 1]] - starts
     lengths = np.linalg.norm(steps, axis=1)
     # Every point of a segment is within half this spacing of one of its samples, so no nearer segment is missed.
     spacing = lengths.mean()
@@ -55,13 +55,25 @@ def snap(network: Network, points: Floats) -> Snapped:
     feet = starts[segment] + along[:, None] * steps[segment]
     if network.geographic:  # a long segment runs under the ground
         feet *= EARTH_RADIUS_KM / np.linalg.norm(feet, axis=1, keepdims=True)
-    return Snapped(segment, along, on_the_ground(np.linalg.norm(points - feet, axis=1), network.geographic))
+    gaps = on_the_ground(np.linalg.norm(points - feet, axis=1), network.geographic)
+    return Snapped(network.entrances[segment], along, gaps)
 
 
 def one_way_costs(network: Network, origins: Snapped, targets: Snapped, report: Callable[[float], None]) -> Floats:
     """From each origin to each target, with the way to the road at both ends. `report` is told the share done."""
-    graph, size, count = _with_origins(network, origins), len(network.vertices), len(origins.segment)
-    first, second = network.ends[targets.segment].T
+    is_node = np.bincount(network.ends.ravel()) != 2
+    is_node[network.ends[origins.segment]] = is_node[network.ends[targets.segment]] = True
+    node, size, count = np.cumsum(is_node) - 1, int(is_node.sum()), len(origins.segment)
+    tails, heads, lengths = _from_node_to_node(network, is_node)
+    # Each origin is one more node, which leads to the ends of its segment and which nothing leads to.
+    leaving = _part_of(network.costs[origins.segment, ::-1], np.column_stack([origins.along, 1 - origins.along]))
+    graph = _graph(
+        np.append(node[tails], size + np.arange(count).repeat(2)),
+        node[np.append(heads, network.ends[origins.segment])],
+        np.append(lengths, leaving),
+        size + count,
+    )
+    first, second = node[network.ends[targets.segment]].T
     forward, back = network.costs[targets.segment].T
     from_first, from_second = _part_of(forward, targets.along), _part_of(back, 1 - targets.along)
     costs = np.empty((count, len(first)))
@@ -79,14 +91,24 @@ def one_way_costs(network: Network, origins: Snapped, targets: Snapped, report: 
     return costs
 
 
-def _with_origins(network: Network, origins: Snapped) -> csr_array:
-    """The graph, with one more vertex for each origin, which leads to the ends of its segment."""
-    size, count = len(network.vertices), len(origins.segment)
-    leaving = _part_of(network.costs[origins.segment, ::-1], np.column_stack([origins.along, 1 - origins.along]))
-    allowed = np.isfinite(leaving)
-    own = size + np.nonzero(allowed)[0], network.ends[origins.segment][allowed], leaving[allowed]
-    tails, heads, costs = map(np.concatenate, zip(arcs(network.ends, network.costs), own, strict=True))
-    return csr_array((costs, (tails.astype(np.int32), heads.astype(np.int32))), (size + count, size + count))
+def _from_node_to_node(network: Network, is_node: Mask) -> tuple[Indices, Indices, Floats]:
+    """The tail, head and cost of each run of segments. Most vertices are mere bends, which only slow a search."""
+    tails, heads, costs = network.ends.flatten(), network.ends[:, ::-1].flatten(), network.costs.flatten()
+    arcs = np.arange(len(tails))
+    # Two arcs leave a bend, and the one that does not turn back is the way on.
+    onward = np.bincount(tails, arcs).astype(int)[heads] - (arcs ^ 1)
+    while len(arcs := arcs[~is_node[heads[arcs]]]):
+        then = onward[arcs]
+        costs[arcs], heads[arcs], onward[arcs] = costs[arcs] + costs[then], heads[then], onward[then]
+    from_node = is_node[tails]
+    return tails[from_node], heads[from_node], costs[from_node]
+
+
+def _graph(tails: Indices, heads: Indices, costs: Floats, size: int) -> csr_array:
+    """Of several arcs between two nodes only the cheapest, since a sparse matrix would add them up."""
+    order = np.argsort(costs)[: np.isfinite(costs).sum()]
+    kept = order[np.unique(tails[order] * size + heads[order], return_index=True)[1]]
+    return csr_array((costs[kept], (tails[kept].astype(np.int32), heads[kept].astype(np.int32))), (size, size))
 
 
 def _part_of(costs: Floats, shares: Floats) -> Floats:

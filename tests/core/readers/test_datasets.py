@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 import shapely
 
-from emsp_core import InputError, load_sites
+from emsp_core import InputError, Problem, load_sites
 from emsp_core.common.paths import DATA
 from emsp_core.readers.datasets import BASEMAP, DATASETS
 from emsp_core.readers.generate import random_sites
@@ -28,6 +28,16 @@ def test_australian_towns_count_each_person_once():
     people = load_sites("au-towns").table.groupby("state")["population"].sum() / 1e6
     assert 25 < people.sum() < 27.5
     assert people[["NSW", "VIC", "QLD"]].tolist() == pytest.approx([8.1, 6.5, 5.2], rel=0.05)
+
+
+def test_the_helsinki_cafes_come_with_walking_times_and_roads():
+    sites = load_sites("helsinki-cafes")
+    on_foot, straight = Problem(sites).space, Problem(sites, distance="great-circle").space
+    everyone = np.arange(len(sites))
+    assert (on_foot.unit, straight.unit, sites.dataset, sites.warnings) == ("min", "km", "helsinki-cafes", ())
+    assert (sites.matrix >= 12 * straight.between(everyone, everyone) - 1e-6).all()
+    assert 1.1 < on_foot.spread(everyone) / (12 * straight.spread(everyone)) < 1.6
+    assert len(sites.travel.lines) > 500
 
 
 def test_changing_a_bundled_set_does_not_change_the_next_copy():

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from emsp_core import InputError, Problem, load_sites
+from emsp_core.readers.files import read_upload
 
 DISTANCES = [[0, 3, 4.5], [3, 0, 5], [4.5, 5, 0]]
 LABELLED = ",A,B,C\nA,0,3,4.5\nB,3,0,5\nC,4.5,5,0\n"
@@ -57,6 +58,20 @@ def test_a_matrix_comes_from_a_frame_a_workbook_an_array_or_bare_rows():
     for source in (table, book, np.array(DISTANCES), b"0,3,4.5\n3,0,5\n4.5,5,0\n"):
         assert load_sites(source).matrix.tolist() == DISTANCES
     assert load_sites(DISTANCES, matrix=False).matrix is None
+
+
+@pytest.mark.parametrize(("two_way", "expected"), [(None, 5), ("shorter", 3), ("longer", 7)])
+def test_a_matrix_whose_directions_differ_is_evened_out_with_a_notice(two_way, expected):
+    numbers = [[0, 3, 4.5], [7, 0, 5], [4.5, 5, 0]]
+    for source in (LABELLED.replace("B,3", "B,7").encode(), np.array(numbers), b"0,3,4.5\n7,0,5\n4.5,5,0\n"):
+        sites = load_sites(source, two_way=two_way)
+        assert sites.matrix.tolist() == [[0, expected, 4.5], [expected, 0, 5], [4.5, 5, 0]]
+        assert "differ for 1 of 3 pairs, by 80%" in sites.warnings[-1]
+
+
+def test_a_reader_by_itself_never_gives_an_uneven_matrix():
+    with pytest.raises(InputError, match="not symmetric: 'A' to 'B' is 3, but the way back is 7"):
+        read_upload(LABELLED.replace("B,3", "B,7").encode())
 
 
 def test_a_table_that_names_each_site_s_neighbours_is_no_matrix():
