@@ -8,9 +8,10 @@ from dataclasses import replace
 import numpy as np
 
 from emsp_core import algorithms
+from emsp_core.algorithms.widest.ground import FEW
+from emsp_core.algorithms.widest.packing import MOST_SITES, pack
+from emsp_core.algorithms.widest.scatter import farthest_first, quick_ceiling, sample, width
 from emsp_core.common.clock import Clock, Stopped, part_of
-from emsp_core.questions.packing import MOST_SITES, pack
-from emsp_core.questions.scatter import farthest_first, quick_ceiling, sample, width
 from emsp_core.rules import Problem, allowed_and_required, broken_rule, full_program, reach, side_rows
 from emsp_core.search import Result, Search, Step, Trail
 from emsp_core.solvers import make_solver
@@ -46,7 +47,8 @@ def find(problem: Problem, solver: str | None, clock: Clock, starts: Starts = ()
     """Any selection: the status is feasible, infeasible or unknown."""
     if len(problem.sites) <= FEW_SITES and (found := _in_one_program(problem, solver, clock, starts)):
         return found
-    whole = len(problem.sites) <= MOST_SITES and not len(side_rows(problem))
+    exact = len(problem.sites) <= MOST_SITES or problem.count_range[0] <= FEW
+    whole = exact and not len(side_rows(problem))
     impossible, starts = _screen(problem, solver, clock if whole else part_of(clock, 0.5, _LOOK), starts)
     if impossible:
         return Result(problem, "infeasible", "auto", make_solver(solver).name, clock.elapsed)

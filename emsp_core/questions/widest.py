@@ -6,11 +6,13 @@ from contextlib import suppress
 
 import numpy as np
 
+from emsp_core.algorithms.widest.ground import Ground
+from emsp_core.algorithms.widest.narrowing import Narrowing
+from emsp_core.algorithms.widest.scatter import farthest_first, quick_ceiling, sample, wander, width
 from emsp_core.common.arrays import Indices
 from emsp_core.common.clock import Clock, Stopped, part_of
 from emsp_core.questions import probing
 from emsp_core.questions.options import vary
-from emsp_core.questions.scatter import farthest_first, quick_ceiling, sample, wander, width
 from emsp_core.rules import TOLERANCE, Problem, allowed_and_required, broken_rule
 from emsp_core.search import Result
 
@@ -60,13 +62,17 @@ class Widest:
         patience = min(_FIRST_PATIENCE if persist else math.inf, clock.remaining / 5)
         with suppress(Stopped):
             moves = min(10 * len(self.chosen), 2 * len(self.problem.sites))
-            self._wander(moves, part_of(clock, 0.4))
             self.ceiling = min(self.ceiling, quick_ceiling(self.problem, clock))
+            ground = Ground.of(self.problem)
+            narrowing = Narrowing(ground, self.achieved, self.ceiling) if ground.suits_cells else None
+            self._narrow(narrowing, part_of(clock, 0.7, (20 if ground.is_best_left_to_cells else 2) * patience))
+            self._wander(moves, part_of(clock, 0.4))
             self._round(clock, patience, persist)
             while persist and not self.proved:
                 moves *= 3
                 self._wander(moves, part_of(clock, 0.5, patience))
                 patience *= 3
+                self._narrow(narrowing, part_of(clock, 0.7, (20 if ground.is_best_left_to_cells else 2) * patience))
                 self._round(clock, patience, persist)
 
     def offer(self, chosen: Indices, variables: Mapping[str, float]) -> None:
@@ -74,6 +80,16 @@ class Widest:
             return
         if (achieved := width(self.problem, chosen)) > self.achieved:
             self.chosen, self.variables, self.achieved = chosen, variables, achieved
+
+    def _narrow(self, narrowing: Narrowing | None, clock: Clock) -> None:
+        if narrowing is None:
+            return
+        offered = None
+        with suppress(Stopped):
+            for _ in narrowing.run(clock):
+                self.ceiling = min(self.ceiling, narrowing.ceiling)
+                if narrowing.chosen is not offered and (offered := narrowing.chosen) is not None:
+                    self.offer(np.union1d(narrowing.ground.pinned, offered), self.variables)
 
     def _round(self, clock: Clock, patience: float, from_above: bool) -> None:
         """Probes are hard near the answer, so after a hard one each side is approached on its own.
@@ -114,7 +130,7 @@ class Widest:
         return found.status != "unknown"
 
     def _wander(self, moves: int, clock: Clock) -> None:
-        for chosen in wander(self.problem, self.chosen, self.variables, moves, clock):
+        for chosen in () if self.proved else wander(self.problem, self.chosen, self.variables, moves, clock):
             self.offer(chosen, self.variables)
 
 

@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 
 from emsp_core import InputError, Problem, load_sites, solve
+from emsp_core.algorithms.widest import packing, scatter
 from emsp_core.common.clock import Clock
-from emsp_core.questions import packing, probing, scatter
+from emsp_core.questions import probing
 from emsp_core.questions.widest import estimate_widest, with_pairs
 from tests.core.questions.support import PUBLISHED, cases, on_a_line, widths
 from tests.enumeration import LAYOUTS, assert_matches_enumeration, distances, feasible_selections, random_problem

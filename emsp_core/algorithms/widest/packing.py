@@ -1,10 +1,13 @@
 """Whether so many sites can keep a separation at all, leaving aside spread and every rule but the pinned sites.
 
-Without an objective, a site can stand in for any other that is too close to all that it is too close to. Real places
-cluster, so few sites are left after that, and a question that is hard with spread becomes a small integer program.
+Jostling and cells settle most such questions. A large count is left to an integer program, whose relaxation counts
+better than clauses do. Without an objective, a site can stand in for any other that is too close to all that it is too
+close to. Real places cluster, so few sites are left for the program after that.
 """
 
+import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import reduce
 from operator import or_
@@ -12,9 +15,12 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from emsp_core.algorithms.widest.fitting import Fitting, Unsuitable
+from emsp_core.algorithms.widest.ground import Ground
+from emsp_core.algorithms.widest.jostling import Jostling
+from emsp_core.algorithms.widest.scatter import covering_radius, farthest_first, sample, width
 from emsp_core.common.arrays import Indices
 from emsp_core.common.clock import Clock
-from emsp_core.questions.scatter import covering_radius, farthest_first, sample, width
 from emsp_core.rules import Problem, allowed_and_required, reach
 from emsp_core.sites.cliques import bitsets, conflicts, cover, membership
 from emsp_core.sites.spaces import Euclidean, Space
@@ -25,6 +31,8 @@ from emsp_core.solvers.solver import Request
 MOST_SITES = 6000
 """Beyond this, the close pairs are too many to hold, and an even net of `NET` sites stands in for all."""
 NET = 1500
+_MOST_FOR_CELLS = 60  # a larger count goes straight to the integer program, if that can hold all the sites
+_EFFORT = 10_000  # on cells, before the integer program has its turn
 _nets: WeakKeyDictionary[Space, tuple[Sequence[str], Indices, float]] = WeakKeyDictionary()
 
 
@@ -48,6 +56,9 @@ def pack(problem: Problem, solver: str | None, clock: Clock) -> Packing:
     for site in pinned.tolist():
         allowed[space.near(site, radius)] = False
     free = np.flatnonzero(allowed)
+    shared = problem.separation_rule == "neighbourhood" and space.size <= MOST_SITES
+    if not shared and (packing := _by_cells(Ground.of(problem), radius, clock)) is not None:
+        return packing
 
     def among(sites: Indices, apart: float, count: int) -> Packing:
         return _independent(sites, conflicts(space, sites, apart, clock), count, solver, clock)
@@ -59,11 +70,29 @@ def pack(problem: Problem, solver: str | None, clock: Clock) -> Packing:
         packing = Packing(sites=among(net[allowed[net]], radius, needed).sites)
         if packing.sites is None and relaxed > 0:
             packing = Packing(impossible=among(net, relaxed, problem.count_range[0]).impossible)
-    elif problem.separation_rule == "neighbourhood" and space.size <= MOST_SITES:
+    elif shared:
         packing = _independent(*_shared_neighbours(space, free, pinned, radius, clock), needed, solver, clock)
     else:
         packing = among(free, radius, needed)
     return packing if packing.sites is None else Packing(sites=np.concatenate([pinned, packing.sites]))
+
+
+def _by_cells(ground: Ground, radius: float, clock: Clock) -> Packing | None:
+    """None if the question is still open."""
+    if not ground.suits_cells or (ground.needed > _MOST_FOR_CELLS and len(ground.free) <= MOST_SITES):
+        return None
+    jostling, patient = Jostling(ground), ground.is_best_left_to_cells
+    for _ in range(3 if patient else 1):
+        if ground.width(found := jostling.attempt(radius, clock)) >= radius:
+            return Packing(sites=np.concatenate([ground.pinned, found]))
+    with suppress(Unsuitable):
+        fitting = Fitting(ground, math.nextafter(radius, 0), clock)
+        while patient or fitting.effort < _EFFORT:
+            if (picked := fitting.step(clock)) is not None:
+                return Packing(sites=np.concatenate([ground.pinned, picked]))
+            if fitting.impossible:
+                return Packing(impossible=True)
+    return None
 
 
 def _net(problem: Problem, space: Euclidean, clock: Clock) -> tuple[Indices, float]:
