@@ -45,11 +45,8 @@ class TableTravel(Remembering):
     def _work_out(self, origins: Sites, targets: Sites, progress: Progress) -> Floats:
         starts, ends = self._listed(origins), self._listed(targets)
         there, back = self._table.block(starts, ends), self._table.block(ends, starts).T
-        marks = [
-            mark for mark in (*self._marks, *holes.stand_ins(there), *holes.stand_ins(back)) if mark != self._missing
-        ]
         there, back = (
-            holes.filled(one, other, origins.ids, targets.ids, self._missing, marks)
+            holes.filled(one, other, origins.ids, targets.ids, self._missing, self._marks)
             for one, other in ((there, back), (back, there))
         )
         return TWO_WAY[self._two_way](there, back)
@@ -98,7 +95,9 @@ def by_table(sites: Sites, table: DistanceTable, two_way: str, missing: float | 
     table = _without_zero_triangle(table)
     listed = _listed_sites(sites, table, notices)
     directed = table.block(sites.ids[listed], sites.ids[listed])
-    marks = [] if keep_all and missing is None else [mark for mark in holes.stand_ins(directed) if mark != missing]
+    marks = sorted({*holes.stand_ins(directed), *holes.stand_ins(table.values)} - {missing})
+    if keep_all and missing is None:
+        marks = []
     notices += [f"The distance {mark:.15g} was taken to stand for no route." for mark in marks]
 
     reached = holes.connected(holes.is_known(directed, marks), only_lone=missing is not None)

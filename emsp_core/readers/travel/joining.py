@@ -57,7 +57,8 @@ def read_with_travel(source: Any, reading: Mapping[str, Any], options: TravelOpt
         with matrices_as_given() as given:
             sites = read_sites(source, **reading)
     except InputError:
-        if not is_alone or (alone := _from_routing_tool(source, reading, options)) is None:
+        has_positions = any(reading[key] is not None for key in ("lat", "lon", "coordinates", "grid"))
+        if not is_alone or has_positions or (alone := _from_routing_tool(source, reading, options)) is None:
             raise
         return alone
     if is_alone and sites.matrix is None and options.given():
@@ -78,7 +79,7 @@ def _from_routing_tool(source: Any, reading: Mapping[str, Any], options: TravelO
     table = routing_tool_table(source, options.distance_column, reading["sheet"] or reading["layer"])
     if table is None:
         return None
-    if named := [key for key in ("lat", "lon", "id", "name", "coordinates", "grid") if reading[key] is not None]:
+    if named := [key for key in ("lat", "lon", "coordinates", "id", "name", "grid") if reading[key] is not None]:
         raise InputError(f"--{named[0]} has nothing to apply to, as the source holds only distances. Leave it out.")
     sites = read_sites(_sites_of(table), **{**reading, "sheet": None, "layer": None})
     sites = by_table(sites, replace(table, has_ids=True), options.two_way or "mean", options.missing, keep_all=False)

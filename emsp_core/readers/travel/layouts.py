@@ -11,7 +11,7 @@ import pandas as pd
 from emsp_core.common.words import name_list, shown
 from emsp_core.errors import InputError
 from emsp_core.readers.contents import Contents, numbered
-from emsp_core.readers.frames import read_frame
+from emsp_core.readers.frames import read_array, read_frame
 from emsp_core.readers.matrices import matrices_as_given
 from emsp_core.readers.quantities import Quantities
 from emsp_core.readers.text import decode
@@ -25,8 +25,9 @@ from emsp_core.sites import row_ids
 def read_distances(source: Any, column: str | None = None, ids: Collection[str] = ()) -> DistanceTable:
     """A file that is known to hold distances. `ids` are those of the sites that it is wanted for."""
     if isinstance(source, np.ndarray | list):
-        source = pd.DataFrame(source).rename(columns=lambda place: f"column {place}")
-        return _one_measure(_unlabelled(Contents("Array", source)), column)
+        with matrices_as_given():
+            numbers = read_array(source, None, True, None)
+        return _one_measure(_unlabelled(Contents("Array", numbers.table, matrix=numbers.matrix)), column)
     file = None if isinstance(source, pd.DataFrame) else fetch(source, "distances")
     table = _in_text(file, column, ids) if file else _in_frame(source, column, ids)
     if table is None:
@@ -86,7 +87,7 @@ def _in_contents(contents: Contents, column: str | None, ids: Collection[str]) -
     table = contents.table
     if found := _in_frame(table, column, ids, contents.decimal_mark):
         return found
-    if contents.matrix is not None or (not contents.headed and len(table) == table.shape[1]):
+    if contents.matrix is not None or (not contents.headed and len(table) == table.shape[1] > 1):
         return _one_measure(_unlabelled(contents), column)
     if table.shape[1] >= 3:
         ends = [(table.columns[0], table.columns[1])]
@@ -101,8 +102,6 @@ def _in_contents(contents: Contents, column: str | None, ids: Collection[str]) -
 
 def _unlabelled(contents: Contents) -> DistanceTable:
     values, cells = contents.matrix, Quantities(contents.decimal_mark)
-    if contents.table.empty or (values is None and len(contents.table) != contents.table.shape[1]):
-        raise InputError("Distances with no ids need a row and a column for each site, in the order of the sites.")
     if values is None:
         values = np.array([cells.read(list(row), "The matrix") for row in contents.table.to_numpy(object)])
     numbers = id_index(row_ids(pd.RangeIndex(1, len(values) + 1)))
@@ -112,7 +111,7 @@ def _unlabelled(contents: Contents) -> DistanceTable:
 def _with_labels(frame: pd.DataFrame) -> pd.DataFrame:
     """An index of numbers is otherwise taken for mere row numbers."""
     is_labelled = not any(frame.index.names) and frame.index.astype(str).isin(frame.columns.astype(str)).sum() > 1
-    return frame.rename_axis("id") if is_labelled and not {"id"} & set(frame.columns) else frame
+    return frame.rename_axis("id") if is_labelled and "id" not in frame.columns else frame
 
 
 def _one_measure(table: DistanceTable, column: str | None) -> DistanceTable:

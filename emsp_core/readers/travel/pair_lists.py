@@ -21,8 +21,8 @@ from emsp_core.readers.travel.distance_table import DistanceTable, choose_measur
 
 _KINDS = ("oid", "id", "fid", "", "index", "code", "name", "site", "node", "zone", "point", "location")
 """How the heading of a column of ids may end. Where a file has several, the earliest is the default."""
-_ORIGIN = re.compile(rf"(?:from|origin|orig|source|src|start|input|in)({'|'.join(_KINDS)})")
-_TARGET = re.compile(rf"(?:to|destination|dest|target|dst|end|near)({'|'.join(_KINDS)})")
+_ORIGIN = re.compile(rf"(?:from|origin|orig|source|src|input|(?:start|in)(?=.))({'|'.join(_KINDS)})")
+_TARGET = re.compile(rf"(?:to|destination|dest|target|dst|(?:end|near)(?=.))({'|'.join(_KINDS)})")
 _NO_MEASURE = re.compile(r".*rank|(object|o|f)?id|shapeleng(th)?|column\d+")
 _LIKELIEST = (
     "totalcost",

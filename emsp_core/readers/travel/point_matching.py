@@ -31,7 +31,7 @@ def with_ids_of(sites: Sites, table: DistanceTable) -> tuple[DistanceTable, dict
             points, how = nearest_points(own, listed), "by position, as their order differs"
     if points is None or (points >= 0).sum() < 2:
         raise InputError(
-            f"{shown(table.label)} has no ids, and its {counted(count, 'point')} do not match the "
+            f"{shown(table.label)} has no ids, and its {count:,} points do not match the "
             f"{counted(len(sites))}. Ask the routing tool for these very sites, in this order, with longitude first."
         )
     ids = np.array([f"\0{point}" for point in range(count)], object)

@@ -107,7 +107,9 @@ def _read_xml(file: TravelFile, progress: Progress) -> RoadLayer:
         if element in ("node", "way", "relation"):
             way = ([], {})
         if "lon" in values and element in ("node", "nd"):
-            nodes[values.get("id") or values["ref"]] = float(values["lon"]), float(values["lat"])
+            lon, lat = nodes[values.get("id") or values["ref"]] = float(values["lon"]), float(values["lat"])
+            if not (abs(lon) <= 180 and abs(lat) <= 90):
+                raise _damaged(file)
         if element == "nd" and "ref" in values:
             way[0].append(values["ref"])
         elif element == "tag" and values["k"] in TAGS:

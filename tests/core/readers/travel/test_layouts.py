@@ -148,6 +148,8 @@ def test_a_list_of_pairs_comes_from_a_path_an_open_file_or_a_pipe(tmp_path):
 
 def test_sites_with_columns_named_from_and_to_stay_sites():
     assert load_sites(b"id,lat,lon,from,to\nA,60,25,8,16\nB,61,25,9,17\n").matrix is None
+    with pytest.raises(InputError, match="no column 'north'"):
+        load_sites(b"id,lat,lon,from,to\nA,60,25,8,16\n", lat="north")
 
 
 @pytest.mark.parametrize(
@@ -173,6 +175,7 @@ def test_sites_with_columns_named_from_and_to_stay_sites():
         (LAYOUTS["OSRM"][0].replace(b"60.", b"50."), "do not match"),
         (TOWNS, "No distances were found"),
         ("no-such-file.csv", "cannot be read from 'no-such-file.csv'"),
+        (np.zeros((3, 2)), "as many rows as columns"),
         (7, "must be a path"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
@@ -192,7 +195,7 @@ def test_a_faulty_file_is_refused_with_the_cause(distances, message):
         (TOWNS, {"distances": FRAME, "roads": b""}, "--distances has nothing"),
         (TOWNS, {"distances": DIRECTED, "distance_column": "time"}, "--distance-column has nothing"),
         (DIRECTED, {"distance_column": "time"}, "--distance-column has nothing"),
-        (FRAME, {"lat": "y"}, "--lat has nothing"),
+        (FRAME, {"id": "y"}, "--id has nothing"),
         (FRAME, {"distance_column": "km"}, "no distance column 'km'"),
         (FRAME, {"two_way": "max"}, "--two-way must be one of"),
         (FRAME, {"missing": float("nan")}, "--missing must be a number"),
