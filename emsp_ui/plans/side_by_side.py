@@ -37,7 +37,7 @@ def _maps(plans: dict[str, Result]) -> None:
             with st.container(gap="xsmall"):
                 _heading(name)
                 marks = _marks(plans[names[0]], plans[name])
-                maps.show_result(plans[name], key=f"plan-{place}", marks=marks, size=size, legend=False)
+                maps.show_result(plans[name], key=f"plan-{place}", marks=marks, size=size, legend=False, group="plans")
     if len(plans) > 1:
         more = f" The first {_MOST_MAPS} plans have a map." if len(plans) > _MOST_MAPS else ""
         key = "a wide green ring is a site gained, and an empty violet ring a site lost"

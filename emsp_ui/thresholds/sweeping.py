@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from emsp_core import Problem, Result, sweep
+from emsp_core import Problem, Result, Sites, sweep
 from emsp_core.exports.sweeps import swept_rule, swept_value
 from emsp_core.questions.widest import estimate_widest
 from emsp_ui.session import jobs, state
@@ -28,6 +28,8 @@ class Thresholds:
     """The problem and the rule for which the range was proposed."""
     ran: tuple[str, tuple[float, ...]] = ("separation", ())
     """The rule and the values of the last sweep that was started here."""
+    over: Sites | None = None
+    """Its sites."""
     runs: int = 0
     shown: int | None = None
     """The place of the point whose map is shown. Until the user picks one, it follows the sweep."""
@@ -81,7 +83,7 @@ def values(page: Thresholds) -> tuple[float, ...]:
 def start(problem: Problem) -> None:
     page, session = current(), state.current()
     _keep_arrived()
-    page.ran, session.sweep = (page.rule, values(page)), ()
+    page.ran, page.over, session.sweep = (page.rule, values(page)), problem.sites, ()
     _forget_choices()
     jobs.forget(SLOT)
     swept: dict[str, Any] = {f"{page.rule}s": values(page)}
@@ -91,7 +93,7 @@ def start(problem: Problem) -> None:
 def job() -> jobs.Job[Any] | None:
     """The sweep under way or just ended, unless the user has gone on to other sites."""
     found = jobs.get(SLOT)
-    if found is not None and all(sites is not state.current().sites for sites in found.sites.values()):
+    if found is not None and current().over is not state.current().sites:
         jobs.forget(SLOT)
         found = None
     if found is None:

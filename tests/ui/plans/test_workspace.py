@@ -2,12 +2,25 @@
 
 import numpy as np
 import pytest
+from streamlit.runtime.pages_manager import PagesManager
 
 from emsp_core import Problem, solve
 from emsp_ui.data.controls import TEMPLATE
 from tests.ui.explore.test_page import JOBS, Explore, small
 
 pytestmark = pytest.mark.slow
+
+
+@pytest.fixture(autouse=True)
+def frame_around_every_page(monkeypatch):
+    """As in emsp_ui.server. Left alone, the test runner opens a page's script without app.py."""
+    begin = PagesManager.__init__
+
+    def begin_without_folder(self, *args, **options):
+        PagesManager.uses_pages_directory = False
+        begin(self, *args, **options)
+
+    monkeypatch.setattr(PagesManager, "__init__", begin_without_folder)
 
 
 def click(page, label, place=0):
