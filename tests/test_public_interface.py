@@ -23,12 +23,15 @@ SIGNATURES = {
     "load_scenario": "source *",
     "Problem": "sites * count=None min_count=None max_count=None separation=0.0 separation_rule='pairwise' "
     "distance=None capacity=None max_capacity=None min_capacity=None cost=None budget=None unit_cost=None include=() "
-    "exclude=() group=None min_per_group=None max_per_group=None quotas=<factory> constraints=() variables=()",
+    "exclude=() group=None min_per_group=None max_per_group=None quotas=<factory> constraints=() variables=() "
+    "existing=() existing_file=None existing_where=() include_where=() exclude_where=() cover_radius=None "
+    "cover_places=None cover_weight=None min_covered=None score=None min_score=None",
     "Constraint": "weights=None at_least=-inf at_most=inf variables=<factory> name='custom_constraint' *",
     "Variable": "name lower=0.0 upper=inf integer=False *",
-    "solve": f"problem * {METHOD} {MORE} on_progress=None start=None",
+    "solve": f"problem * {METHOD} {MORE} on_progress=None start=None on_goal=None",
     "sweep": f"problem * {METHOD} {MORE} separations=None counts=None budgets=None workers=1 scheduler=None "
-    "on_result=None",
+    "on_result=None covered=None radii=None scores=None",
+    "check": "problem plan * **options",
     "why_not": f"result site_id * {METHOD}",
     "save": "result path * sweep=() options=None",
 }
@@ -36,18 +39,23 @@ ATTRIBUTES = {
     "Sites": "ids names table coordinates geographic matrix label credit warnings find take",
     "Result": "problem status objective bound gap selected indices closest_pair closest_ids average_distance unit "
     "sites algorithm solver seconds history iterations integer_cuts lp_cuts warnings explanation fixes throughput "
-    "variables alternatives separation_ceiling reopened is_alternative to_dict to_geodataframe",
+    "variables alternatives separation_ceiling reopened is_alternative to_dict to_geodataframe "
+    "existing covered covered_share farthest score goal question",
     "Scenario": "problem result options sweep warnings",
 }
 ERRORS = {"EmspError": Exception, "InputError": ValueError, "SolverError": RuntimeError}
 SHARED_FLAGS = (
     "count min-count max-count separation separation-rule distance capacity max-capacity min-capacity cost budget "
     "unit-cost include exclude group min-per-group max-per-group quota alternatives differ algorithm lp-tangents "
-    "solver gap time-limit lat lon id name crs sheet layer coordinates out json help"
+    "solver gap time-limit lat lon id name crs sheet layer coordinates out json help "
+    "existing existing-file existing-where include-where exclude-where cover-radius cover-places cover-weight "
+    "min-covered score min-score inside outside grid distances distance-column two-way missing unit roads travel "
+    "measure"
 )
 FLAGS = {
     "solve": f"{SHARED_FLAGS} why-not",
-    "sweep": f"{SHARED_FLAGS} separations counts budgets workers scheduler",
+    "sweep": f"{SHARED_FLAGS} separations counts budgets workers scheduler covered radii scores",
+    "check": f"{SHARED_FLAGS} plan plan-file plan-where",
     "datasets": "json help",
     "app": "host port help",
 }

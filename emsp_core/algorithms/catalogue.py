@@ -53,7 +53,7 @@ def _check_size(name: str, problem: Problem) -> None:
             f"The algorithm {name} takes at most {_MOST_SITES[name]:,} sites, and there are {n:,}. "
             "Use the algorithm auto, or fewer sites."
         )
-    if problem.separation != "max" and problem.separation > 0 and n * n / 2 > _MOST_CLOSE_PAIRS:
+    if rules.reach(problem) > 0 and n * n / 2 > _MOST_CLOSE_PAIRS:
         sample = np.random.default_rng(0).choice(n, 100, replace=False)
         pairs = (problem.space.between(sample, np.arange(n)) < rules.reach(problem)).mean() * n * n / 2
         if pairs > _MOST_CLOSE_PAIRS:

@@ -38,7 +38,7 @@ def run(
     known_bound: float = math.inf,
     trail: Trail | None = None,
 ) -> Result:
-    """Solves a problem whose separation is a number.
+    """Solves a problem that has no goal.
 
     `starts` are selections to begin from, which need not keep the rules. `known_bound` must be a proved bound.
     """

@@ -1,14 +1,14 @@
-"""The `emsp` command."""
+"""The `emsp` command. The library is imported only once a command needs it."""
 
 import io
 import os
 import sys
 from collections.abc import Sequence
 
-from emsp_core.cli import commands, terminal
-from emsp_core.cli.commands import Exit
-from emsp_core.cli.options import make_parser
-from emsp_core.errors import EmspError, InputError
+from emsp_core.cli import terminal
+from emsp_core.cli.parser import make_parser
+from emsp_core.cli.terminal import Exit
+from emsp_core.errors import EmspError
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -16,13 +16,15 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a place's name must not crash a console that cannot show it
             stream.reconfigure(errors="replace")
+    argv = sys.argv[1:] if argv is None else argv
     try:
-        arguments = make_parser().parse_args(argv)
-        code = commands.BY_NAME[arguments.command](arguments)
+        with terminal.quit_on_interrupt():
+            arguments = make_parser(argv[:1]).parse_args(argv)
+            from emsp_core.cli import commands
+        code: int = getattr(commands, arguments.command)(arguments)
         sys.stdout.flush()
     except EmspError as error:
-        terminal.tell(f"error: {error}")
-        return Exit.BAD_INPUT if isinstance(error, InputError) else Exit.FAULT
+        return terminal.report(error)
     except MemoryError:
         terminal.tell("error: Ran out of memory. Use fewer sites, or the algorithm auto.")
         return Exit.FAULT

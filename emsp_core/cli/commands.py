@@ -4,27 +4,23 @@ import json
 from argparse import Namespace
 from collections.abc import Callable, Sequence
 from dataclasses import asdict
-from enum import IntEnum
+from pathlib import Path
 from typing import Any
 
 import emsp_core
 from emsp_core import exports
 from emsp_core.cli import terminal, text
-from emsp_core.cli.options import SWEEPS
+from emsp_core.cli.options import flag
 from emsp_core.cli.request import Request, prepare, require_a_limit
-from emsp_core.errors import InputError
+from emsp_core.cli.terminal import Exit
+from emsp_core.errors import EmspError, InputError
 from emsp_core.exports import wording
 from emsp_core.exports.sweeps import swept_value
+from emsp_core.questions import Check, judge, sized_to
 from emsp_core.readers.datasets import DATASETS
-from emsp_core.search import Result
-
-
-class Exit(IntEnum):
-    FOUND = 0
-    FAULT = 1
-    BAD_INPUT = 2
-    INFEASIBLE = 3
-    STOPPED = 4
+from emsp_core.rules import KEYWORDS, SWEEPS, Problem
+from emsp_core.rules.naming import Conditions, named
+from emsp_core.search import GoalStep, Result, Step
 
 
 def solve(arguments: Namespace) -> int:
@@ -35,9 +31,7 @@ def solve(arguments: Namespace) -> int:
         if site is not None:
             request.problem.sites.find([site])
         with terminal.stop_on_interrupt() as stop, terminal.ProgressLine(stop) as line:
-            result = emsp_core.solve(
-                request.problem, **request.options, start=request.start, stop=stop, on_progress=line.show
-            )
+            result = _solve(request.problem, request, request.start, stop, line)
             if site is not None and result.selected:
                 line.text = "Looking for the best selection with that site"
                 answer = emsp_core.why_not(result, site, **_method(request), stop=stop)
@@ -58,9 +52,9 @@ def solve(arguments: Namespace) -> int:
 def sweep(arguments: Namespace) -> int:
     plural, rule = next((plural, rule) for plural, rule in SWEEPS.items() if getattr(arguments, plural))
     values, done = getattr(arguments, plural), []
-    for name in (rule, "min_count", "max_count") if rule == "count" else (rule,):
+    for name in (rule, *KEYWORDS[rule].replaces):
         if getattr(arguments, name) is not None:
-            raise InputError(f"--{plural} sets the {rule} for each solve. Leave out --{name.replace('_', '-')}.")
+            raise InputError(f"--{plural} sets {flag(rule)} for each solve. Leave out {flag(name)}.")
     with terminal.output_to_stderr():
         # A sweep that starts at 0 is fine if its other separations limit the count.
         request = prepare(arguments, **{rule: next((value for value in values if value), values[0])})
@@ -86,6 +80,22 @@ def sweep(arguments: Namespace) -> int:
     )
 
 
+def check(arguments: Namespace) -> int:
+    with terminal.output_to_stderr():
+        request = prepare(arguments)
+        sites, conditions = request.problem.sites, Conditions().tidy("plan", arguments.plan_where or ())
+        listed = sites.ids[named(sites, arguments.plan or (), conditions)].tolist()
+        plan = judge(request.problem, Path(arguments.plan_file) if arguments.plan_file else listed)
+        for warning in plan.warnings:
+            terminal.tell(f"warning: {warning}")
+        with terminal.stop_on_interrupt() as stop, terminal.ProgressLine(stop) as line:
+            best = _solve(sized_to(plan), request, plan.selected, stop, line)
+    _warn(request, [best])
+    shown = _json(Check(plan, best).to_dict()) if arguments.json else text.describe_check(Check(plan, best))
+    code = _deliver(shown, [best], request, lambda kind: exports.render(best, kind, options=request.options))
+    return Exit.FOUND if code in (Exit.INFEASIBLE, Exit.STOPPED) else code
+
+
 def datasets(arguments: Namespace) -> int:
     keys = ("title", "description", "credit", "size", "illustrative")
     listing = [{"name": name, **{key: asdict(about)[key] for key in keys}} for name, about in DATASETS.items()]
@@ -99,7 +109,18 @@ def app(arguments: Namespace) -> int:
     return serve(arguments.host, arguments.port)
 
 
-BY_NAME: dict[str, Callable[[Namespace], int]] = {"solve": solve, "sweep": sweep, "datasets": datasets, "app": app}
+def _solve(
+    problem: Problem, request: Request, start: Sequence[str], stop: Callable[[], bool], line: terminal.ProgressLine
+) -> Result:
+    def show_spread(step: Step) -> None:
+        line.text = text.progress(step) or line.text
+
+    def show_goal(step: GoalStep) -> None:
+        line.text = text.goal_progress(problem, step)
+
+    return emsp_core.solve(
+        problem, **request.options, start=start, stop=stop, on_progress=show_spread, on_goal=show_goal
+    )
 
 
 def _method(request: Request) -> dict[str, Any]:
@@ -112,22 +133,27 @@ def _json(document: Any) -> str:
 
 def _warn(request: Request, results: Sequence[Result]) -> None:
     for warning in dict.fromkeys(warning for result in results for warning in result.warnings):
-        if warning not in request.problem.sites.warnings:  # those were told before the solve
+        if warning not in request.problem.warnings:  # those were told before the solve
             terminal.tell(f"warning: {warning}")
 
 
 def _deliver(shown: str, results: Sequence[Result], request: Request, render: Callable[[str], bytes]) -> int:
-    """The files are written and the answer is printed, each even if the other fails."""
-    found = any(result.selected for result in results)
+    """The answer is printed and each file is written, whichever of the others fails."""
+    found, failures = any(result.selected for result in results), []
     try:
         print(terminal.printable(shown), flush=True)
     finally:
         for file in request.files:
-            if found or file.suffix.lower() in (".json", ".html"):
+            if not found and file.suffix.lower() not in (".json", ".html"):  # it would only destroy an earlier table
+                terminal.tell(f"warning: Did not write {file}. {wording.verdict(results[0])}.")
+                continue
+            try:
                 exports.write(render(file.suffix), file)
                 terminal.tell(f"Wrote {file}")
-            else:  # an empty table would only destroy an earlier one
-                terminal.tell(f"warning: Did not write {file}. {wording.verdict(results[0])}.")
+            except EmspError as error:
+                failures.append(terminal.report(error))
+    if failures:
+        return failures[0]
     if found:
         return Exit.FOUND
     return Exit.INFEASIBLE if all(result.status == "infeasible" for result in results) else Exit.STOPPED

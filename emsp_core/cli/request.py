@@ -1,20 +1,20 @@
 """Turns a command line into a problem, options and files to write, refusing what it can before any solving."""
 
-import math
 import os
-from argparse import Namespace
+from argparse import ArgumentTypeError, Namespace
 from dataclasses import dataclass
+from inspect import signature
 from pathlib import Path
 from typing import Any
 
 from emsp_core import exports
-from emsp_core.cli import terminal
-from emsp_core.cli.options import READER_OPTIONS, SOLVE_OPTIONS
+from emsp_core.cli import terminal, values
+from emsp_core.cli.options import SOLVE_OPTIONS, flag
 from emsp_core.errors import InputError
-from emsp_core.rules import Problem
+from emsp_core.readers import load_sites
+from emsp_core.rules import KEYWORDS, Problem
 from emsp_core.scenario import Scenario
 from emsp_core.scenario.loading import is_scenario_source, open_source
-from emsp_core.scenario.stored_rules import RULES
 from emsp_core.solvers import installed_solvers
 
 
@@ -30,19 +30,16 @@ class Request:
 
 def prepare(arguments: Namespace, **extra_rules: Any) -> Request:
     files = [exports.check_destination(path) for path in arguments.out]
-    for file in files:
-        if _same_file(file, arguments.source) and not is_scenario_source(arguments.source):
-            raise InputError(f"--out {file} would overwrite the sites that were read. Choose another name.")
     given = {name: value for name, value in vars(arguments).items() if value is not None}
-    keywords = {name: given[name] for name in (*READER_OPTIONS, *RULES) if name in given} | extra_rules
-    if "quota" in given:
-        keywords["quotas"] = dict(given["quota"])
-        if len(keywords["quotas"]) < len(given["quota"]):
-            raise InputError("A group has two quotas. Give it one, as VALUE=MIN..MAX.")
-    opened = open_source(arguments.source, **keywords)
+    for file in files:
+        if any(_same_file(file, read) for read in _inputs(given)):
+            raise InputError(f"--out {file} would overwrite a file that is read. Choose another name.")
+    keywords = {name: given[name] for name in signature(load_sites).parameters if name in given and name != "source"}
+    keywords |= {name: _rule(name, given[name]) for name in KEYWORDS if name in given}
+    opened = open_source(arguments.source, **keywords | extra_rules)
     for file in files:
         exports.check_format(file.suffix, opened.problem.sites)
-    for warning in (*opened.problem.sites.warnings, *opened.warnings):
+    for warning in (*opened.problem.warnings, *opened.warnings):
         terminal.tell(f"warning: {warning}")
     options = _options({name: given[name] for name in SOLVE_OPTIONS if name in given}, opened)
     return Request(opened.problem, options, () if opened.result is None else opened.result.selected, files)
@@ -50,18 +47,31 @@ def prepare(arguments: Namespace, **extra_rules: Any) -> Request:
 
 def require_a_limit(problem: Problem) -> None:
     """Every further site adds distance, so with no limit the answer is all of them, which nobody means to ask."""
-    if problem.separation == "max":  # here the opposite goes wrong: the fewer sites, the wider apart
-        needs = problem.min_capacity is not None or any(least for _, least, _ in problem.group_limits.values())
-        if not (problem.count or problem.max_count or problem.min_count or needs or problem.constraints):
-            raise InputError("The largest separation depends on how many sites there are. Give --count.")
-        return
-    limits = (problem.count, problem.max_count, problem.max_capacity, problem.budget)
-    quota = any(most < math.inf for _, _, most in problem.group_limits.values())
-    if all(limit is None for limit in limits) and not (problem.separation or quota or problem.constraints):
+    if problem.aim is not None and problem.aim.favours_few:  # here the opposite goes wrong
+        if not any(rule.needs_sites for rule in problem.rules):
+            raise InputError(
+                f"The {problem.aim.title} depends on what the sites must achieve. Give a rule that needs some, "
+                "such as --count, --min-covered or --min-capacity."
+            )
+    elif not any(rule.caps_count for rule in problem.rules):
         raise InputError(
             f"Nothing limits how many of the {len(problem.sites):,} sites are chosen. Say how many with --count, "
             "or give --max-count, --separation, --max-capacity or --budget."
         )
+
+
+def _rule(keyword: str, arguments: list[str]) -> Any:
+    try:
+        return values.of_kind(KEYWORDS[keyword].kind, arguments)
+    except ArgumentTypeError as error:
+        raise InputError(f"argument {flag(keyword)}: {error}.") from None
+
+
+def _inputs(given: dict[str, Any]) -> list[str]:
+    """Every text that might name a file which is read. A scenario may be saved over itself."""
+    skipped = ("out", "source") if is_scenario_source(given["source"]) else ("out",)
+    texts = (value if isinstance(value, list) else [value] for name, value in given.items() if name not in skipped)
+    return [text for some in texts for text in some if isinstance(text, str)]
 
 
 def _options(given: dict[str, Any], opened: Scenario) -> dict[str, Any]:

@@ -9,10 +9,19 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout, suppress
+from enum import IntEnum
 from types import FrameType
 
-from emsp_core.common import words
-from emsp_core.search import Step
+from emsp_core.errors import EmspError, InputError
+
+
+class Exit(IntEnum):
+    FOUND = 0
+    FAULT = 1
+    BAD_INPUT = 2
+    INFEASIBLE = 3
+    STOPPED = 4
+
 
 _CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
@@ -24,6 +33,23 @@ def printable(text: str) -> str:
 
 def tell(text: str) -> None:
     print(printable(text), file=sys.stderr, flush=True)
+
+
+def report(error: EmspError) -> Exit:
+    tell(f"error: {error}")
+    return Exit.BAD_INPUT if isinstance(error, InputError) else Exit.FAULT
+
+
+@contextmanager
+def quit_on_interrupt() -> Iterator[None]:
+    """For the imports, where a compiled module can turn a `KeyboardInterrupt` into an error of its own."""
+
+    def leave(*_: object) -> None:
+        tell("Stopped.")
+        os._exit(Exit.STOPPED)
+
+    with _on_interrupt(leave):
+        yield
 
 
 @contextmanager
@@ -39,10 +65,16 @@ def stop_on_interrupt() -> Iterator[Callable[[], bool]]:
         elif time.monotonic() - first > 0.5:  # a wrapper such as `timeout` sends one stop twice
             raise KeyboardInterrupt
 
+    with _on_interrupt(handle):
+        yield stopped.is_set
+
+
+@contextmanager
+def _on_interrupt(handle: Callable[[int, FrameType | None], None]) -> Iterator[None]:
     numbers = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
     previous = {number: signal.signal(number, handle) for number in numbers}
     try:
-        yield stopped.is_set
+        yield
     finally:
         for number, handler in previous.items():
             signal.signal(number, handler)
@@ -85,12 +117,6 @@ class ProgressLine:
         if self._ticker.is_alive():
             self._ticker.join()
             self._write("")
-
-    def show(self, step: Step) -> None:
-        if step.lower is not None:
-            self.text = f"Best {words.number(step.lower, 6)}"
-            if step.lower and step.upper is not None:
-                self.text += f", gap {words.percent(step.upper / step.lower - 1)}"
 
     def _tick(self) -> None:
         while not self._done.wait(0.1):

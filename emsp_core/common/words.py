@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection
-from decimal import ROUND_CEILING, ROUND_HALF_EVEN, Context, Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 from itertools import islice
 from typing import Any
 
@@ -37,6 +37,31 @@ def duration(seconds: float) -> str:
         return f"{max(seconds, 0.01):.2f} s" if seconds < 1 else f"{seconds:.1f} s"
     minutes, rest = divmod(round(seconds), 60)
     return f"{minutes:,} min {rest} s"
+
+
+def share(part: float) -> str:
+    """A share that is reached, to three digits and rounded down, so that nearly all never looks like all."""
+    return f"{number(float(f'{100 * part:.11g}'), 3, ROUND_FLOOR)}%"
+
+
+def amount(value: float, given: Any) -> str:
+    """A limit, with the share that it was given as, if it was."""
+    return number(value, 8) + (f" ({given.strip()} of the total)" if isinstance(given, str) and "%" in given else "")
+
+
+def span(least: float | None, most: float | None) -> str:
+    low, high = (None if limit is None or math.isinf(limit) else number(limit, 8) for limit in (least, most))
+    if low and high:
+        return f"exactly {low}" if least == most else f"{low} to {high}"
+    return f"at least {low}" if low else f"at most {high}" if high else "without limit"
+
+
+def span_of_sites(least: int | None, most: int | None) -> str:
+    if most == 0:
+        return "no sites"
+    if not least and most is None:
+        return "any number of sites"
+    return f"{span(least or None, most)} site{'' if (most or least) == 1 else 's'}"
 
 
 def shown(cell: Any) -> str:

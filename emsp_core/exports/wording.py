@@ -1,11 +1,13 @@
 """What the command line, the app and the report say of a result. All of it is plain text, never markup."""
 
-import math
-from decimal import ROUND_FLOOR
+from decimal import ROUND_CEILING, ROUND_FLOOR
+from typing import Any
 
-from emsp_core.common.words import ceiling, counted, distance, duration, number, percent
-from emsp_core.rules import Constraint, Problem, Variable, verify
-from emsp_core.search import Result
+from emsp_core.common.words import ceiling, counted, distance, duration, number, percent, share
+from emsp_core.questions import Check
+from emsp_core.rules import Aim, Coverage, Problem
+from emsp_core.rules.rule import Usage
+from emsp_core.search import Result, Selection
 from emsp_core.sites import site_list
 
 PROOF_GAP = 1.000001e-6
@@ -18,14 +20,17 @@ def verdict(result: Result) -> str:
         return "No selection keeps these rules"
     if result.status == "unknown":
         return "Stopped before finding a selection"
-    if widest_is_open(result):
-        return "Best found, largest separation not proved"
+    if goal_is_open(result):
+        return f"Best found, {_aim(result).title} not proved"
     if is_proved_best(result):
         return "Proved best"
     if result.is_alternative:
         return "Proved next best" if _is_proved(result) else "An alternative, not proved next best"
     gap = result.gap
-    if gap is None or not 0 < gap < 1:
+    if result.goal is not None and result.goal.proved:
+        spread = f"within {percent(gap)} of the best" if gap is not None and 0 < gap < 0.2 else "not proved"
+        return f"Proved {_aim(result).title}, spread {spread}"
+    if gap is None or not 0 < gap < 0.2:
         return "Best found, not proved"
     return f"Within {percent(gap)} of the best"
 
@@ -38,24 +43,47 @@ def _is_proved(result: Result) -> bool:
     return result.status == "optimal" and result.gap is not None and result.gap <= PROOF_GAP
 
 
-def widest_is_open(result: Result) -> bool:
-    """Whether the search for the largest separation stopped short of its ceiling."""
-    reached, most = result.problem.separation, result.separation_ceiling
-    return result.status == "feasible" and most is not None and reached != "max" and most > reached * (1 + 1e-6)
+def goal_is_open(result: Result) -> bool:
+    """Whether the search for the goal stopped short of its bound."""
+    return result.goal is not None and result.goal.value is not None and not result.goal.proved
 
 
-def widest(result: Result) -> str | None:
-    """What is known of the largest separation, if it was asked for."""
-    reached, most = result.problem.separation, result.separation_ceiling
-    if most is None or not result.selected or reached == "max":
+def goal(result: Result) -> str | None:
+    """What is known of the goal, if there was one."""
+    if result.goal is None or result.goal.value is None:
         return None
-    achieved = f"{number(reached, 6, ROUND_FLOOR)} {result.unit}"
-    if not widest_is_open(result):
-        return f"The largest possible separation is {achieved}"
-    return f"A separation of {achieved} works; none above {ceiling(most, result.unit)} can"
+    aim = _aim(result)
+    inward, outward = (ROUND_FLOOR, ROUND_CEILING)[:: aim.sign]
+    reached = aim.dial.shown(result.goal.value, 6 if aim.dial.unit else 9, inward)
+    extreme, _, noun = aim.title.partition(" ")
+    if result.goal.proved:
+        return f"The {extreme} possible {noun} is {reached}"
+    if result.goal.bound is None:
+        return f"A {noun} of {reached} works"
+    beyond = f"{'above' if aim.sign > 0 else 'below'} {aim.dial.shown(result.goal.bound, 6, outward)}"
+    return f"A {noun} of {reached} works; none {beyond} can"
 
 
-def difference(best: Result, other: Result) -> str:
+widest = goal
+
+
+def _aim(result: Result) -> Aim:
+    aim = result.question.aim
+    assert aim is not None
+    return aim
+
+
+def plan_verdict(answer: Check) -> str:
+    """How a plan of the user's own compares with the best."""
+    broken, part = len(answer.plan.broken), answer.share_of_best
+    keeps = f"breaks {counted(broken, 'rule')}" if broken else "keeps every rule"
+    if part is None:
+        return f"The plan {keeps}"
+    best = "best" if is_proved_best(answer.best) else "best found"
+    return f"The plan {keeps}, and has {share(part)} of the spread of the {best}"
+
+
+def difference(best: Selection, other: Result) -> str:
     """What another selection loses, and which sites it swaps."""
     sites, before, after = best.problem.sites, set(best.selected), set(other.selected)
     loss = 1 - (other.objective or 0.0) / best.objective if best.objective else 0.0
@@ -71,111 +99,52 @@ def difference(best: Result, other: Result) -> str:
     return ". ".join(parts) + "."
 
 
-def figures(result: Result) -> list[tuple[str, str]]:
+def figures(result: Selection) -> list[tuple[str, str]]:
     """The headline figures, as label and value."""
-    rows = []
+    problem, rows = result.problem, []
     if result.selected:
         rows.append(("Sites chosen", f"{len(result.selected):,} of {result.sites:,}"))
+    if result.existing:
+        rows.append(("Existing sites", f"{len(result.existing):,}"))
+    if result.covered_share is not None:
+        whole = f"{share(result.covered_share)} of the {problem.cover_weight or 'places'}"
+        rows.append((f"Covered {problem.rule(Coverage).within_radius()}", whole))
+        rows.append(("Farthest place", distance(result.farthest, result.unit)))
+    if result.score is not None:
+        rows.append((f"Total {problem.score}", number(result.score, 8)))
     if result.closest_pair is not None:
         rows.append(("Average distance", distance(result.average_distance, result.unit)))
         rows.append(("Closest pair", distance(result.closest_pair, result.unit)))
         rows.append(("Sum of distances", distance(result.objective, result.unit)))
-    return [*rows, ("Time taken", duration(result.seconds))]
+    return [*rows, ("Time taken", duration(result.seconds))] if isinstance(result, Result) else rows
 
 
 def rules_in_words(problem: Problem) -> list[str]:
     """One short sentence per rule, with no full stop."""
-    rules = [_count_rule(problem), *_separation_rule(problem), *_amount_rules(problem)]
-    if problem.include:
-        rules.append(f"Always choose {site_list(problem.sites, tuple(problem.include))}, counted toward every rule")
-    if problem.exclude:
-        rules.append(f"Never choose {site_list(problem.sites, tuple(problem.exclude))}")
-    if problem.min_per_group or problem.max_per_group is not None:
-        other = " other" if problem.quotas else ""
-        rules.append(f"{_sites_range(problem.min_per_group, problem.max_per_group)} per{other} {problem.group}")
-    for value, (least, most) in problem.quotas.items():
-        rules.append(f"{_sites_range(least, most)} where {problem.group} is {value or 'blank'}")
-    rules += [_constraint_rule(constraint) for constraint in problem.constraints]
-    rules += [_variable_rule(variable) for variable in problem.variables]
-    return [rule[0].upper() + rule[1:] for rule in rules]
+    sentences = []
+    for rule in problem.rules:
+        wish = [problem.aim.wish] if problem.aim is not None and rule.aim() is not None else []
+        sentences += [*wish, *rule.words()]
+    return [sentence[0].upper() + sentence[1:] for sentence in sentences]
 
 
-def usage(result: Result) -> list[str]:
-    """Used against allowed: one sentence for the capacity and one for the budget, if there are such rules."""
-    problem, lines = result.problem, []
-    if not result.selected:
-        return []
-    if problem.capacity is not None:
-        used = number(problem.capacities[result.indices].sum(), 8)
-        limits = _range(problem.limit("min_capacity"), problem.limit("max_capacity"))
-        lines.append(f"Total {problem.capacity}: {used}, against {limits}")
-    if (budget := problem.limit("budget")) is not None:
-        spent = number(verify.total_cost(problem, result.indices), 8)
-        lines.append(f"Budget used: {spent} of {number(budget, 8)}")
-    return lines
+def rules_of_result(result: Result) -> list[str]:
+    """With the value that a goal reached; or if it reached none, as they were asked."""
+    return rules_in_words(result.problem if result.selected else result.question)
 
 
-def _count_rule(problem: Problem) -> str:
-    if problem.count is not None:
-        return f"Choose {counted(problem.count)}"
-    if problem.max_count is None and (problem.min_count or 1) == 1:
-        return "Choose any number of sites"
-    return f"Choose {_sites_range(problem.min_count, problem.max_count)}"
+def usage_shares(result: Selection) -> list[Usage]:
+    """Used against allowed: a sentence and a share for each rule that is a total."""
+    return [one for rule in result.problem.rules for one in rule.usage(result.indices)] if result.selected else []
 
 
-def _separation_rule(problem: Problem) -> list[str]:
-    if problem.separation == "max":
-        return ["Keep the sites as far apart as the other rules allow"]
-    if not problem.separation:
-        return []
-    apart = f"{number(problem.separation, 6, ROUND_FLOOR)} {problem.space.unit}"
-    if problem.separation_rule == "pairwise":
-        return [f"No two sites closer than {apart}"]
-    return [f"At most one chosen site closer than {apart} to any candidate"]
+def usage(result: Selection) -> list[str]:
+    return [one.text for one in usage_shares(result)]
 
 
-def _amount_rules(problem: Problem) -> list[str]:
-    def limit(name: str) -> str:
-        given, amount = getattr(problem, name), number(problem.limit(name), 8)  # type: ignore[arg-type]
-        return f"{amount} ({given.strip()} of the total)" if isinstance(given, str) and "%" in given else amount
-
-    rules = []
-    if problem.max_capacity is not None:
-        rules.append(f"Total {problem.capacity} at most {limit('max_capacity')}")
-    if problem.unit_cost is not None:
-        fixed = "" if problem.cost is None else f"{problem.cost} plus "
-        rules.append(f"Handle a demand of {limit('min_capacity')}, each site within its {problem.capacity}")
-        return [*rules, f"Total {fixed}{problem.unit_cost} × amount handled at most {limit('budget')}"]
-    if problem.min_capacity is not None:
-        rules.append(f"Total {problem.capacity} at least {limit('min_capacity')}")
-    if problem.budget is not None:
-        rules.append(f"Total {problem.cost} within a budget of {limit('budget')}")
-    return rules
+def rule_columns(result: Selection) -> dict[str, Any]:
+    """The chosen sites' values in the columns that the rules use."""
+    return {name: cells for rule in result.problem.rules for name, cells in rule.columns(result.indices).items()}
 
 
-def _constraint_rule(constraint: Constraint) -> str:
-    terms = [f"{number(weight, 8)} × {name}" for name, weight in constraint.variables.items()]
-    if constraint.weights is not None:
-        terms.insert(0, f"total {constraint.weights if isinstance(constraint.weights, str) else 'weight'}")
-    total = " + ".join(terms).replace(" + -", " − ") or "0"
-    return f"Rule “{constraint.name}”: {total} is {_range(constraint.at_least, constraint.at_most)}"
-
-
-def _variable_rule(variable: Variable) -> str:
-    kind = "a whole number" if variable.integer else "a number"
-    return f"The variable {variable.name} is {kind}, {_range(variable.lower, variable.upper)}"
-
-
-def _sites_range(least: int | None, most: int | None) -> str:
-    if most == 0:
-        return "no sites"
-    if not least and most is None:
-        return "any number of sites"
-    return f"{_range(least or None, most)} site{'' if (most or least) == 1 else 's'}"
-
-
-def _range(least: float | None, most: float | None) -> str:
-    low, high = (None if limit is None or math.isinf(limit) else number(limit, 8) for limit in (least, most))
-    if low and high:
-        return f"exactly {low}" if least == most else f"{low} to {high}"
-    return f"at least {low}" if low else f"at most {high}" if high else "without limit"
+__all__ = ["ceiling", "counted"]

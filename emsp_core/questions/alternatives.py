@@ -11,7 +11,6 @@ from emsp_core.common.arguments import whole_number
 from emsp_core.common.clock import Clock, part_of, start_clock
 from emsp_core.errors import InputError
 from emsp_core.questions import probing
-from emsp_core.questions.options import vary
 from emsp_core.rules import Constraint
 from emsp_core.search import Result
 
@@ -51,16 +50,16 @@ def with_alternatives(result: Result, n: int, differ: int, method: algorithms.Me
         rows.append(_differs_from(found[-1], differ))
         # Half of what is left, so that a hard proof cannot starve the alternatives after it.
         share = part_of(clock, 1.0 if len(found) == n else 0.5)
-        other = probing.best(vary(problem, constraints=rows), method, share, [r.selected for r in found], bound)
+        other = probing.best(problem.vary(constraints=rows), method, share, [r.selected for r in found], bound)
         if not other.selected:
             why = f"no further selection differs by {sites}" if other.status == "infeasible" else "the search ended"
             warning = f"Found {len(found) - 1} of the {n} alternatives asked for: {why}."
             result = replace(result, warnings=(*result.warnings, warning))
             break
         bound = math.inf if other.bound is None else other.bound  # the next one has all these rules and one more
-        other = replace(other, problem=problem)
-        if result.separation_ceiling not in (None, problem.separation):  # the separation itself is not proved
-            other = replace(other, status="feasible", separation_ceiling=result.separation_ceiling)
+        other = replace(other, problem=problem, goal=result.goal)
+        if result.goal is not None and not result.goal.proved:
+            other = replace(other, status="feasible")
         found.append(other)
     return replace(result, alternatives=tuple(found[1:]))
 

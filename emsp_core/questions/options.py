@@ -1,6 +1,5 @@
 """What the questions share: a checked problem, and cheap variants of it."""
 
-from dataclasses import replace
 from typing import Any
 
 from emsp_core.errors import InputError
@@ -13,7 +12,4 @@ def check_problem(problem: Any) -> None:
 
 
 def vary(problem: Problem, **changes: Any) -> Problem:
-    """The same sites under other rules. The distances are handed on, as their search tree is slow to build."""
-    varied = replace(problem, **changes)
-    varied.__dict__["space"] = problem.space
-    return varied
+    return problem.vary(**changes)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from emsp_core.search import Result
+from emsp_core.search import Result, Selection
 
 
 class Change(NamedTuple):
@@ -12,7 +12,7 @@ class Change(NamedTuple):
     added: tuple[str, ...]
 
 
-def change(before: Result, after: Result) -> Change:
+def change(before: Selection, after: Selection) -> Change:
     """The sites that are in both selections, only in the first, and only in the second."""
     old, new = set(before.selected), set(after.selected)
     return Change(

@@ -9,10 +9,10 @@ from emsp_core.common.clock import Clock, part_of, start_clock
 from emsp_core.questions import probing
 from emsp_core.questions.alternatives import check_alternatives, with_alternatives
 from emsp_core.questions.explanation import explained
-from emsp_core.questions.goal import solve_widest
+from emsp_core.questions.goals import solve_goal
 from emsp_core.questions.options import check_problem
 from emsp_core.rules import Problem
-from emsp_core.search import Result, Step, Trail
+from emsp_core.search import GoalStep, Result, Step, Trail
 
 _MAIN_SHARE = 0.7  # of the time limit, when alternatives are to follow
 
@@ -27,6 +27,7 @@ def solve(
     time_limit: float | None = None,
     stop: Callable[[], bool] | None = None,
     on_progress: Callable[[Step], None] | None = None,
+    on_goal: Callable[[GoalStep], None] | None = None,
     start: Iterable[str] | None = None,
     alternatives: int = 0,
     differ: int = 1,
@@ -36,7 +37,8 @@ def solve(
 
     `start` is a selection to begin from, which need not keep the rules. `alternatives` asks for that many next best
     selections, each with `differ` new sites. With `explain`, an infeasible result names the rules that clash and
-    changes that work. The time limit covers all of this; `on_progress` hears only of the search for the best selection.
+    changes that work. The time limit covers all of this; `on_progress` hears only of the search for the best spread,
+    and `on_goal` of the search for a goal that comes before it.
     """
     check_problem(problem)
     question = Question(
@@ -45,7 +47,7 @@ def solve(
     ids = [start] if isinstance(start, str) else [] if start is None else list(dict.fromkeys(map(str, start)))
     problem.sites.find(ids)
     clock = start_clock(time_limit, stop)
-    result = question.answer(problem, clock, [ids] if ids else [], on_progress=on_progress)
+    result = question.answer(problem, clock, [ids] if ids else [], on_progress=on_progress, on_goal=on_goal)
     return explained(result, solver, clock) if explain else result
 
 
@@ -65,10 +67,11 @@ class Question:
         known_bound: float = math.inf,
         on_progress: Callable[[Step], None] | None = None,
         trail: Trail | None = None,
+        on_goal: Callable[[GoalStep], None] | None = None,
     ) -> Result:
         main = part_of(clock, _MAIN_SHARE) if self.alternatives else clock
-        if problem.separation == "max":
-            result = solve_widest(problem, self.method, main, starts, on_progress)
+        if problem.aim is not None:
+            result = solve_goal(problem, self.method, main, starts, on_progress, on_goal)
         else:
             result = probing.best(problem, self.method, main, starts, known_bound, on_progress, trail)
         if self.alternatives:

@@ -1,4 +1,4 @@
-"""What does more separation cost us? One problem solved for a series of separations, counts or budgets."""
+"""What does more separation cost us? One problem solved for a series of values of one limit."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -8,14 +8,13 @@ from typing import Any
 
 from emsp_core import algorithms
 from emsp_core.common.clock import start_clock
-from emsp_core.common.words import number
 from emsp_core.errors import InputError, SolverError
 from emsp_core.questions.alternatives import check_alternatives
-from emsp_core.questions.clash import rules_of
+from emsp_core.questions.clash import limits_of
 from emsp_core.questions.explanation import describe, explained, offer
-from emsp_core.questions.options import check_problem, vary
+from emsp_core.questions.options import check_problem
 from emsp_core.questions.solve import Question
-from emsp_core.rules import Problem
+from emsp_core.rules import KEYWORDS, SWEEPS, Problem
 from emsp_core.search import Fix, Result, Trail
 from emsp_core.solvers import make_solver
 from emsp_core.workers.batch import Stop, run_tasks
@@ -27,6 +26,9 @@ def sweep(
     separations: Iterable[float | str] | None = None,
     counts: Iterable[int] | None = None,
     budgets: Iterable[float | str] | None = None,
+    covered: Iterable[float | str] | None = None,
+    radii: Iterable[float | str] | None = None,
+    scores: Iterable[float | str] | None = None,
     workers: int = 1,
     scheduler: str | None = None,
     on_result: Callable[[Result], None] | None = None,
@@ -50,7 +52,8 @@ def sweep(
         algorithms.Method(algorithm, solver, lp_tangents, gap), *check_alternatives(alternatives, differ)
     )
     start_clock(time_limit, stop)
-    plan = _Plan(problem, *_swept(separation=separations, count=counts, budget=budgets))
+    swept = _swept(separations=separations, counts=counts, budgets=budgets, covered=covered, radii=radii, scores=scores)
+    plan = _Plan(problem, *swept)
     solver_name = make_solver(solver).name
 
     shared = _Job(problem, question, time_limit, explain)
@@ -92,7 +95,7 @@ class _Point:
 
 def _solve_point(job: _Job, point: _Point, stop: Stop) -> dict[str, Any]:
     clock = start_clock(job.time_limit, stop)
-    problem, trail = vary(job.problem, **point.changes), replace(point.trail)
+    problem, trail = job.problem.vary(**point.changes), replace(point.trail)
     result = job.question.answer(problem, clock, point.starts, point.known_bound, trail=trail)
     if job.explain and point.known_bound > -math.inf:
         result = explained(result, job.question.method.solver, clock)
@@ -105,12 +108,12 @@ def _pack(result: Result) -> dict[str, Any]:
     found = {
         item.name: getattr(result, item.name) for item in fields(result) if item.name not in ("problem", "alternatives")
     }
-    return {"found": found, "separation": result.problem.separation, "alternatives": others}
+    reached = {} if result.goal is None else {name: getattr(result.problem, name) for name in result.goal.asked}
+    return {"found": found, "reached": reached, "alternatives": others}
 
 
 def _unpack(packed: dict[str, Any], problem: Problem) -> Result:
-    if problem.separation == "max":
-        problem = vary(problem, separation=packed["separation"])
+    problem = problem.vary(**packed["reached"]) if packed["reached"] else problem
     others = packed["alternatives"]
     alternatives = None if others is None else tuple(_unpack(other, problem) for other in others)
     return Result(problem, alternatives=alternatives, **packed["found"])
@@ -119,26 +122,27 @@ def _unpack(packed: dict[str, Any], problem: Problem) -> Result:
 def _swept(**given: Iterable[Any] | None) -> tuple[str, list[Any]]:
     named = {rule: values for rule, values in given.items() if values is not None}
     if len(named) != 1:
-        raise InputError("A sweep varies one rule. Give exactly one of separations, counts and budgets.")
-    ((rule, values),) = named.items()
+        raise InputError(f"A sweep varies one rule. Give exactly one of {', '.join(SWEEPS)}.")
+    ((plural, values),) = named.items()
     listed = list(values) if isinstance(values, Iterable) and not isinstance(values, str) else []
     if not listed or any(value is None for value in listed):
-        raise InputError(f"The {rule}s to sweep must be a list of one or more values, such as [10, 20, 30].")
-    return rule, listed
+        raise InputError(f"The {plural} to sweep must be a list of one or more values, such as [10, 20, 30].")
+    return SWEEPS[plural], listed
 
 
 class _Plan:
     """Decides the order of the points, and what each can take from those that are done.
 
-    A wider separation (under either rule) or a smaller budget only removes selections. So bounds and infeasibility
+    A tighter limit, such as a wider separation, only removes selections. So bounds and infeasibility
     carry from loose points to tight ones, and selections from tight to loose. A loose point's optimum that still keeps
-    the tighter rule meets the carried bound, and then the point takes no search at all. Counts share only starts.
+    the tighter rule meets the carried bound, and then the point takes no search at all. Counts and goals
+    share only starts.
     """
 
     def __init__(self, problem: Problem, rule: str, values: Sequence[Any]) -> None:
-        cleared = {"min_count": None, "max_count": None} if rule == "count" else {}
+        cleared = dict.fromkeys(KEYWORDS[rule].replaces)
         self.rule, self.changes = rule, [cleared | {rule: value} for value in values]
-        self.problems = [vary(problem, **changes) for changes in self.changes]
+        self.problems = [problem.vary(**changes) for changes in self.changes]
         self.tightness = [self._tightness(one) for one in self.problems]
         self.results: dict[int, Result] = {}
         self.trail = Trail()
@@ -156,13 +160,12 @@ class _Plan:
         return result
 
     def _tightness(self, problem: Problem) -> float:
-        if self.rule == "separation":
-            return math.inf if problem.separation == "max" else problem.separation
-        return problem.count or 0 if self.rule == "count" else -(problem.limit("budget") or 0.0)
+        dial = problem.dial(self.rule)
+        return math.inf if dial.now is None else -dial.direction * dial.now
 
     def _looser(self, place: int) -> list[Result]:
         """Finished points that allow every selection that this one does."""
-        if self.rule == "count" or self.problems[place].separation == "max":
+        if self.problems[place].aim is not None or self.problems[place].dial(self.rule).probes is not None:
             return []
         return [result for other, result in self.results.items() if self.tightness[other] <= self.tightness[place]]
 
@@ -178,7 +181,7 @@ class _Plan:
         if source.explanation is None:
             return result
         fixes = tuple(fix for fix in source.fixes if fix.changes.keys() == {self.rule})
-        if self.rule == "budget":  # the shortfall that the text names is the other point's
-            fixes = tuple(Fix(f"Raise the budget to {number(f.changes['budget'], 15)}", f.changes) for f in fixes)
-        text = " ".join([describe(result.problem, rules_of(result.problem)), *offer(fixes)])
+        if (dial := result.problem.dial(self.rule)).states_shortfall:  # which was the other point's
+            fixes = tuple(Fix(dial.turned(fix.changes[self.rule]), fix.changes) for fix in fixes)
+        text = " ".join([describe(result.problem, limits_of(result.problem)), *offer(fixes)])
         return replace(result, explanation=text, fixes=fixes)

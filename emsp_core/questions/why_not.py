@@ -8,8 +8,9 @@ from emsp_core.common.clock import start_clock
 from emsp_core.errors import InputError
 from emsp_core.questions import probing
 from emsp_core.questions.explanation import explained
-from emsp_core.questions.options import vary
 from emsp_core.questions.overlap import change
+from emsp_core.rules.existing import Existing
+from emsp_core.rules.pins import Pins
 from emsp_core.search import Result
 from emsp_core.solvers import make_solver
 
@@ -41,16 +42,17 @@ def why_not(
     if not isinstance(result, Result) or result.objective is None:
         raise InputError("There is no selection to compare with. Pass the result of a solve that found one.")
     problem, site = result.problem, str(site_id)
-    problem.sites.find([site])
+    (place,) = problem.sites.find([site])
+    if problem.rule(Existing).among_candidates[place]:
+        raise InputError(f"Site {site!r} is already there. Ask about a site that is not an existing one.")
     if site in result.selected:
         return WhyNot(result, 0.0, (), ())
-    if len(problem.include) == problem.count_range[1]:
+    if problem.included.sum() == problem.count_range[1]:
         return WhyNot(_no_place(result, make_solver(solver).name, clock.elapsed), None, (), ())
 
-    exclude = [other for other in problem.exclude if other != site]
-    forced = vary(problem, include=[*problem.include, site], exclude=exclude)
+    forced = problem.vary(**problem.rule(Pins).letting_in(site))
     other = probing.best(forced, method, clock, [result.selected, _swapped_in(result, site)])
-    if site in problem.exclude:
+    if problem.excluded[place]:
         other = replace(other, warnings=(*other.warnings, f"Site {site!r} is excluded. This answer lifts that."))
     if other.objective is None:
         return WhyNot(explained(other, solver, clock), None, (), ())
@@ -62,7 +64,7 @@ def why_not(
 def _swapped_in(result: Result, site: str) -> list[str]:
     """The selection with this site in place of the nearest that may go: often an answer at once."""
     problem = result.problem
-    movable = [one for one in result.selected if one not in problem.include]
+    movable = problem.sites.ids[result.indices[~problem.included[result.indices]]].tolist()
     if not movable:
         return [*result.selected, site]
     nearest = movable[problem.space.between(problem.sites.find([site]), problem.sites.find(movable)).argmin()]

@@ -1,20 +1,39 @@
-"""`Problem`, and a file for each of its rules."""
+"""`Problem`, and a file for each of its rules. rule.py says what a rule is."""
 
-from emsp_core.rules.custom import Constraint, Variable
-from emsp_core.rules.problem import TOLERANCE, Problem
-from emsp_core.rules.rows import allowed_and_required, full_program, reach, scaled_row, side_rows, variable_bounds
-from emsp_core.rules.verify import broken_rule
+from emsp_core.rules.coverage import Coverage
+from emsp_core.rules.dials import Aim, Changes, Dial
+from emsp_core.rules.keywords import Kind
+from emsp_core.rules.linear import Constraint, Variable
+from emsp_core.rules.problem import KEYWORDS, SWEEPS, Problem
+from emsp_core.rules.rows import allowed_and_required, full_program, reach, row_for, side_rows, totals, variable_bounds
+from emsp_core.rules.rule import Limit, Total, scaled_row
+from emsp_core.rules.verify import breaches, broken_rule, hangs_on_variables, suggest_variables
+from emsp_core.sites.spaces import TOLERANCE
 
 __all__ = [
+    "KEYWORDS",
+    "SWEEPS",
     "TOLERANCE",
+    "Aim",
+    "Changes",
     "Constraint",
+    "Coverage",
+    "Dial",
+    "Kind",
+    "Limit",
     "Problem",
+    "Total",
     "Variable",
     "allowed_and_required",
+    "breaches",
     "broken_rule",
     "full_program",
+    "hangs_on_variables",
     "reach",
+    "row_for",
     "scaled_row",
     "side_rows",
+    "suggest_variables",
+    "totals",
     "variable_bounds",
 ]

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any
 
@@ -10,9 +11,11 @@ from emsp_core.common.caps import check_unpacked_size
 from emsp_core.errors import InputError
 from emsp_core.readers import load_sites
 from emsp_core.readers.datasets import DATASETS
-from emsp_core.rules import Problem
+from emsp_core.rules import KEYWORDS, Problem
+from emsp_core.rules.keywords import Column
+from emsp_core.rules.naming import OtherSites
 from emsp_core.scenario import Scenario
-from emsp_core.scenario.stored_rules import RULES, rules_of
+from emsp_core.sites import Sites
 
 _HEAD = 4096
 
@@ -32,31 +35,37 @@ def load_scenario(source: "str | os.PathLike[str] | bytes | IO[bytes]") -> Scena
 
 def open_source(source: Any, **options: Any) -> Scenario:
     """`load_problem`, keeping a scenario's options and its result, which is for the rules as they were saved."""
-    rules = {name: options.pop(name) for name in RULES if name in options}
+    rules = {name: options.pop(name) for name in KEYWORDS if name in options}
     if not is_scenario_source(source):
         sites = load_sites(source, **options)
+        for name, value in rules.items():
+            if isinstance(KEYWORDS[name].kind, OtherSites) and value is not None:
+                rules[name] = _like(sites, KEYWORDS[name].kind.tidy(name.replace("_", " "), value), options)
         return Scenario(Problem(sites, **override(sites.rules, rules)))
     if given := [name for name, value in options.items() if value is not None]:
         raise InputError(f"A scenario holds its sites already read, so {given[0]!r} does not apply. Leave it out.")
     saved = load_scenario(source)
-    problem = Problem(saved.problem.sites, **override(rules_of(saved.problem), rules))
-    return Scenario(problem, saved.result, saved.options, saved.sweep, saved.warnings)
+    problem = Problem(saved.problem.sites, **override(saved.problem.given, rules))
+    return replace(saved, problem=problem)
 
 
 def override(stored: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
     """The stored rules under the given ones, less those that the given ones make meaningless."""
     rules = dict(stored)
-    if given.get("count") is not None:
-        rules |= {"min_count": None, "max_count": None}
-    if given.get("min_count") is not None or given.get("max_count") is not None:
-        rules["count"] = None
-    if given.get("group", rules.get("group")) != rules.get("group"):
-        rules["quotas"] = None
-    quotas = rules.get("quotas")
-    rules |= given
-    if quotas and isinstance(given.get("quotas"), Mapping) and given["quotas"]:
-        rules["quotas"] = {**quotas, **given["quotas"]}
+    for name, value in given.items():
+        # What belongs to a column goes when the column does; other keywords give way to any value.
+        if value != stored.get(name) if isinstance(KEYWORDS[name].kind, Column) else value is not None:
+            rules |= dict.fromkeys(KEYWORDS[name].replaces)
+    rules |= {name: KEYWORDS[name].kind.merge(rules.get(name), value) for name, value in given.items()}
     return {name: value for name, value in rules.items() if value is not None}
+
+
+def _like(sites: Sites, others: Sites, options: Mapping[str, Any]) -> Sites:
+    """A second file with plain coordinates is in the CRS that was named for the first."""
+    if options.get("crs") is None or not sites.geographic or others.geographic or others.coordinates is None:
+        return others
+    placed = load_sites(others.coordinates, crs=options["crs"])
+    return replace(others, coordinates=placed.coordinates, geographic=True) if len(placed) == len(others) else others
 
 
 def is_scenario_source(source: Any) -> bool:

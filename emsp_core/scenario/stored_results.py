@@ -2,19 +2,19 @@
 
 import math
 from collections.abc import Collection
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import Any, get_args
 
 import numpy as np
 
 from emsp_core.common.json_field import Field
 from emsp_core.errors import InputError
-from emsp_core.rules import Problem, verify
+from emsp_core.rules import KEYWORDS, SWEEPS, Problem, broken_rule
 from emsp_core.scenario import stored_rules
-from emsp_core.search import Fix, Result, Status, Step
+from emsp_core.search import Fix, Goal, GoalStep, Result, Status, Step
 
-SWEPT = ("separation", "count", "min_count", "max_count", "budget")
-"""The rules in which a sweep's results may differ from the scenario."""
+SWEPT = tuple(name for swept in SWEEPS.values() for name in (swept, *KEYWORDS[swept].replaces))
+"""The rules in which a sweep's results may differ from the scenario. They hold every limit that a goal can push."""
 _COUNTERS = ("iterations", "integer_cuts", "lp_cuts")
 _EDITED = "The scenario was changed after it was saved, so its proof no longer holds. Solve again for a new one."
 
@@ -31,6 +31,9 @@ def write(result: Result, problem: Problem) -> dict[str, Any]:
     document |= {name: int(getattr(result, name)) for name in _COUNTERS}
     document["is_alternative"] = result.is_alternative
     document["rules"] = stored_rules.write(changed, sites)
+    if result.goal is not None:
+        document["goal"]["asked"] = stored_rules.write(result.goal.asked, sites)
+        document["goal"]["history"] = [asdict(step) for step in result.goal.history]
     document["fixes"] = [{"text": fix.text, "changes": stored_rules.write(fix.changes, sites)} for fix in result.fixes]
     for stored, step in zip(document["history"], result.history, strict=True):
         if step.selected is not None:
@@ -50,9 +53,10 @@ def read(field: Field, problem: Problem, intact: bool, may_change: Collection[st
 
 
 def _read_one(field: Field, problem: Problem, intact: bool, may_change: Collection[str]) -> Result:
+    may_change = {*may_change, *(() if problem.aim is None else problem.aim.keywords)}
     changes = {name: value for name, value in stored_rules.read(field["rules"]).items() if name in may_change}
     result = Result(
-        replace(problem, **changes) if changes else problem,
+        problem.vary(**changes) if changes else problem,
         field["status"].one_of(*get_args(Status)),
         field["algorithm"].text(),
         field["solver"].text(),
@@ -75,21 +79,14 @@ def _read_one(field: Field, problem: Problem, intact: bool, may_change: Collecti
 
 
 def _measured(result: Result) -> Result:
-    problem, ids = result.problem, result.problem.sites.ids
+    problem = result.problem
     try:
         chosen = np.sort(result.indices)
     except InputError:
         raise Stale("it names a site that is not among the candidates") from None
-    if rule := verify.broken_rule(problem, chosen, result.variables):
+    if rule := broken_rule(problem, chosen, result.variables):
         raise Stale(f"it breaks the rule {rule!r}")
-    result = replace(result, selected=tuple(ids[chosen]), objective=problem.space.spread(chosen))
-    if len(chosen) > 1:
-        distance, one, other = problem.space.closest_pair(chosen)
-        result = replace(result, closest_pair=distance, closest_ids=(ids[one], ids[other]))
-    if problem.unit_cost is not None:
-        amounts = map(int, verify.throughput(problem, chosen))
-        result = replace(result, throughput=dict(zip(result.selected, amounts, strict=True)))
-    return result
+    return result.with_sites(chosen)
 
 
 def _with_proof(result: Result, field: Field) -> Result:
@@ -107,9 +104,31 @@ def _with_proof(result: Result, field: Field) -> Result:
         history=tuple(_read_step(step, result.problem) for step in field["history"].each()),
         explanation=field["explanation"].optional(Field.text),
         fixes=tuple(_read_fix(fix, result.problem) for fix in field["fixes"].each()),
-        separation_ceiling=field["separation_ceiling"].optional(Field.size),
+        goal=_read_goal(field, result),
         **counters,
     )
+
+
+def _read_goal(field: Field, result: Result) -> Goal | None:
+    stored, problem = field["goal"], result.problem
+    if stored.value is None:  # the first release knew one goal, and stored only its bound
+        if (ceiling := field["separation_ceiling"].optional(Field.size)) is None:
+            return None
+        reached = problem.limit("separation") or 0.0
+        return Goal("separation", reached, ceiling, ceiling <= reached, asked={"separation": "max"})
+    asked = {name: value for name, value in stored_rules.read(stored["asked"]).items() if name in SWEPT}
+    if (aim := problem.vary(**asked).aim) is None:
+        raise Stale("its goal was not asked for")
+    history = tuple(
+        GoalStep(step["seconds"].size(), *_value_and_bound(step), step["selected"].optional(Field.texts))
+        for step in stored["history"].each()
+    )
+    problem.sites.find(site for step in history for site in step.selected or ())
+    return Goal(aim.name, *_value_and_bound(stored), stored["proved"].flag(), history, asked)
+
+
+def _value_and_bound(field: Field) -> tuple[float | None, float | None]:
+    return field["value"].optional(Field.number), field["bound"].optional(Field.number)
 
 
 def _read_step(field: Field, problem: Problem) -> Step:

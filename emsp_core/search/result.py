@@ -8,6 +8,9 @@ import numpy as np
 
 from emsp_core.common.arrays import Indices
 from emsp_core.rules import Problem
+from emsp_core.rules.throughput import Throughput
+from emsp_core.search.push import Goal
+from emsp_core.search.selection import Selection, measure
 from emsp_core.sites.tabulate import distinct_names, tabulate
 
 if TYPE_CHECKING:
@@ -40,7 +43,7 @@ class Fix:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Result:
+class Result(Selection):
     """A selection that was checked against the raw input, and a proved bound on every other."""
 
     problem: Problem
@@ -63,8 +66,8 @@ class Result:
     throughput: Mapping[str, int] | None = None
     variables: Mapping[str, float] = field(default_factory=dict)
     alternatives: "tuple[Result, ...] | None" = None
-    separation_ceiling: float | None = None
-    """With `separation="max"`: no selection has a larger separation than this. `problem` holds the one reached."""
+    goal: Goal | None = None
+    """If a limit was pushed. `problem` holds the value that was reached, and `question` what was asked."""
     reopened: bool = False
     """Read from a scenario file. Its selection was checked again, but its bound is hearsay: no proof may rest on it."""
     is_alternative: bool = False
@@ -88,30 +91,28 @@ class Result:
         return (self.bound - self.objective) / self.objective
 
     @property
-    def unit(self) -> str:
-        return self.problem.space.unit
+    def question(self) -> Problem:
+        """The problem as it was asked, with its goal."""
+        return self.problem if self.goal is None else self.problem.vary(**self.goal.asked)
 
     @property
-    def sites(self) -> int:
-        """How many candidates there were."""
-        return len(self.problem.sites)
+    def separation_ceiling(self) -> float | None:
+        """With `separation="max"`: no selection has a larger separation than this."""
+        goal = self.goal
+        return goal.bound if goal is not None and goal.name == "separation" and goal.value is not None else None
 
-    @property
-    def indices(self) -> Indices:
-        """The chosen sites' positions among the candidates."""
-        return self.problem.sites.find(self.selected)
-
-    @property
-    def average_distance(self) -> float | None:
-        """The mean distance over all pairs of chosen sites."""
-        pairs = len(self.selected) * (len(self.selected) - 1) / 2
-        return self.objective / pairs if self.objective is not None and pairs else None
+    def with_sites(self, chosen: Indices, objective: float | None = None) -> "Result":
+        """This result with these sites, which are verified, and their figures."""
+        result, running = replace(self, **measure(self.problem, chosen, objective)), self.problem.rule(Throughput)
+        if not running.in_use:
+            return result
+        return replace(result, throughput=dict(zip(result.selected, map(int, running.handled(chosen)), strict=True)))
 
     def to_dict(self) -> dict[str, Any]:
         """The document that `emsp solve --json` prints."""
-        keys = "status objective bound gap closest_pair unit sites algorithm solver seconds explanation"
-        document = {key: getattr(self, key) for key in keys.split()}
-        document["selected"], document["warnings"] = list(self.selected), list(self.warnings)
+        keys = "status bound gap unit sites algorithm solver seconds explanation"
+        document = {key: getattr(self, key) for key in keys.split()} | self.figures()
+        document["goal"], document["warnings"] = self.goal and self.goal.to_dict(), list(self.warnings)
         document["separation"] = self.problem.separation
         document["history"] = [
             {"seconds": step.seconds, "lower": step.lower, "upper": step.upper, "cuts": step.cuts}

@@ -1,14 +1,14 @@
 """The state that every algorithm works on: the best verified selection, the best proved bound, and their history."""
 
 import math
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
 from emsp_core.common.arrays import Floats, Indices
 from emsp_core.common.clock import Clock
-from emsp_core.rules import Problem, broken_rule, variable_bounds, verify
+from emsp_core.rules import Problem, broken_rule, suggest_variables
+from emsp_core.rules.custom import Custom
 from emsp_core.search.result import Result, Status, Step
 from emsp_core.search.trail import Trail
 from emsp_core.solvers.solver import Solver
@@ -33,7 +33,7 @@ class Search:
         self.gap, self._on_progress = max(gap, LEAST_GAP), on_progress
         self.best: Indices | None = None
         self.lower = -math.inf
-        self.upper = self.space.most_spread(problem.count_range[1])
+        self.upper = problem.most_spread(problem.count_range[1])
         self.iterations = self.integer_cuts = self.lp_cuts = 0
         self.warnings: list[str] = []
         self.hints: list[Indices] = []
@@ -56,17 +56,18 @@ class Search:
 
     @property
     def variables(self) -> list[float]:
-        """The values of the problem's own variables that go with the best selection."""
-        return list(self._variables.values())
+        """The columns of the problem's own variables that go with the best selection."""
+        return self.problem.rule(Custom).unknowns.columns(np.array([*self._variables.values()])).tolist()
 
-    def offer(self, chosen: Indices, variables: Floats | None = None) -> bool:
+    def offer(self, chosen: Indices, variables: Floats | Mapping[str, float] | None = None) -> bool:
         """Keeps these sites if they obey every rule and beat the best so far. Returns whether they obey the rules."""
-        chosen, values = np.sort(chosen), self._named(variables)
+        chosen = np.sort(chosen)
+        values = suggest_variables(self.problem, chosen, variables)
         if broken_rule(self.problem, chosen, values) is not None:
             return False
         if self.best is not None and np.array_equal(chosen, self.best):
             return True
-        spread = self.space.spread(chosen)
+        spread = self.problem.spread(chosen)
         if spread > self.lower:
             self.best, self.lower, self._variables = chosen, spread, values
             self._record(tuple(self.problem.sites.ids[chosen]))
@@ -99,27 +100,10 @@ class Search:
             iterations=self.iterations,
             integer_cuts=self.integer_cuts,
             lp_cuts=self.lp_cuts,
-            warnings=(*problem.sites.warnings, *self.warnings),
+            warnings=(*problem.warnings, *self.warnings),
             variables=self._variables,
         )
-        if best is None:
-            return result
-        ids = problem.sites.ids
-        result = replace(result, selected=tuple(ids[best]))
-        if len(best) > 1:
-            distance, one, other = self.space.closest_pair(best)
-            result = replace(result, closest_pair=distance, closest_ids=(ids[one], ids[other]))
-        if problem.unit_cost is not None:
-            amounts = map(int, verify.throughput(problem, best))
-            result = replace(result, throughput=dict(zip(result.selected, amounts, strict=True)))
-        return result
-
-    def _named(self, values: Floats | None) -> dict[str, float]:
-        if values is None:
-            return {}
-        lower, upper, integer = variable_bounds(self.problem)
-        values = np.clip(np.where(integer, np.round(values), values), lower, upper)
-        return {variable.name: float(value) for variable, value in zip(self.problem.variables, values, strict=True)}
+        return result if best is None else result.with_sites(best, self.lower)
 
     def _record(self, selected: tuple[str, ...] | None = None) -> None:
         lower, upper = None, None if self.proved else max(self.upper, 0.0)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
+from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from emsp_core.common.arrays import Floats, Indices, Mask
@@ -13,6 +14,8 @@ from emsp_core.common.clock import Clock
 from emsp_core.sites.definiteness import least_shift
 
 EARTH_RADIUS_KM = 6371.0088
+TOLERANCE = 1e-9
+"""Lengths are compared to this relative precision."""
 _BLOCK = 1 << 16  # distances at a time: half a megabyte stays in the processor's cache
 
 
@@ -27,6 +30,8 @@ class Space(ABC):
 
     unit: str
     size: int
+    rounding = 0.0
+    """How much of a distance may be due to the rounding of the coordinates."""
 
     @abstractmethod
     def between(self, a: Indices, b: Indices) -> Floats:
@@ -40,6 +45,13 @@ class Space(ABC):
     @abstractmethod
     def diameter(self) -> float:
         """A number that no distance exceeds."""
+
+    def tolerance(self, length: float) -> float:
+        """How far a distance may miss this length and still count as exactly that.
+
+        Coordinates of 6e6 are rounded to 1e-9, which is more than one part in a billion of a step of 0.1.
+        """
+        return length * TOLERANCE + min(self.rounding, length * 1e-4)
 
     def most_spread(self, count: int) -> float:
         """A bound on the spread of any `count` sites."""
@@ -86,6 +98,9 @@ class Euclidean(Space):
 
     def __init__(self, points: Floats, unit: str = "units") -> None:
         self.points, self.unit, self.size = np.ascontiguousarray(points, float), unit, len(points)
+        self.rounding = (
+            float(self.from_straight(np.spacing(np.array([max(self.points.max(), -self.points.min())])))[0]) * 8
+        )
 
     def between(self, a: Indices, b: Indices) -> Floats:
         return self.from_straight(cdist(self.points.take(a, axis=0), self.points.take(b, axis=0)))
@@ -93,6 +108,12 @@ class Euclidean(Space):
     def closer(self, a: Indices, b: Indices, radius: float) -> Mask:
         squares = cdist(self.points.take(a, axis=0), self.points.take(b, axis=0), "sqeuclidean")
         return squares < self.to_straight(radius) ** 2
+
+    def closest_pair(self, sites: Indices) -> tuple[float, int, int]:
+        if len(sites) < 500 or self.points.shape[1] > 6:
+            return super().closest_pair(sites)
+        lengths, pairs = KDTree(self.points[sites]).query(self.points[sites], 2)
+        return super().closest_pair(sites[np.sort(pairs[lengths[:, 1].argmin()])])
 
     def from_straight(self, lengths: Floats) -> Floats:
         """The distances of steps with these straight-line lengths; may reuse the array."""

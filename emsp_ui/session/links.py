@@ -6,44 +6,29 @@ from typing import Any
 
 from emsp_core import InputError
 from emsp_core.readers.datasets import DATASETS
+from emsp_core.rules import KEYWORDS, Kind
 from emsp_ui.session.settings import Options, Rules
 
 Link = dict[str, list[str]]
 _LONGEST = 6000  # characters; proxies refuse much longer addresses
 
 
-def _whole(text: str) -> int:
-    if len(text) > 9:
-        raise ValueError(text)
-    return int(text)
-
-
-def _amount(text: str) -> float | str:
-    return text if text == "max" or text.endswith("%") else float(text)
-
-
-_RULES: dict[str, Callable[[str], Any]] = {
-    **dict.fromkeys(("count", "min_count", "max_count", "min_per_group", "max_per_group"), _whole),
-    **dict.fromkeys(("separation", "max_capacity", "min_capacity", "budget"), _amount),
-    **dict.fromkeys(("separation_rule", "distance", "capacity", "cost", "unit_cost", "group"), str),
-}
 _OPTIONS: dict[str, Callable[[str], Any]] = {
     **dict.fromkeys(("algorithm", "solver", "lp_tangents"), str),
     **dict.fromkeys(("gap", "time_limit"), float),
 }
+_RULES = {declared.option or name: name for name, declared in KEYWORDS.items() if declared.kind.linkable}
+PARAMETERS = ("set", *_RULES, *_OPTIONS)
 
 
 def write(dataset: str | None, rules: Rules, options: Options) -> Link:
     """The query parameters for these settings; none if a link cannot hold them all."""
-    if dataset is None or "constraints" in rules or "variables" in rules:
+    if dataset is None or not set(rules) <= set(_RULES.values()):
         return {}
-    changed = {name: value for name, value in asdict(options).items() if value != getattr(Options, name)}
     link = {"set": [dataset]}
-    for name, value in (rules | changed).items():
-        if name == "quotas":
-            link["quota"] = [f"{group}={_text(least)}..{_text(most)}" for group, (least, most) in value.items()]
-        else:
-            link[name] = list(value) if name in ("include", "exclude") else [_text(value)]
+    link |= {KEYWORDS[name].option or name: KEYWORDS[name].kind.spell(value) for name, value in rules.items()}
+    changed = {name: value for name, value in asdict(options).items() if value != getattr(Options, name)}
+    link |= {name: Kind().spell(value) for name, value in changed.items()}
     return link if sum(len(name) + len(text) + 2 for name in link for text in link[name]) <= _LONGEST else {}
 
 
@@ -52,32 +37,14 @@ def read(link: Mapping[str, Sequence[str]]) -> tuple[str, Rules, Options]:
     dataset = link["set"][-1]
     if dataset not in DATASETS:
         raise InputError(f"There is no bundled set {dataset[:40]!r}. A link can name one of {', '.join(DATASETS)}.")
-    rules = _parsed(link, _RULES) | {name: tuple(link[name]) for name in ("include", "exclude") if name in link}
-    if "quota" in link:
-        rules["quotas"] = dict(map(_quota, link["quota"]))
-    return dataset, rules, Options.within_limits(_parsed(link, _OPTIONS))
-
-
-def _text(value: object) -> str:
-    return "" if value is None else str(value).removesuffix(".0") if isinstance(value, float) else str(value)
-
-
-def _parsed(link: Mapping[str, Sequence[str]], readers: Mapping[str, Callable[[str], Any]]) -> dict[str, Any]:
-    values = {}
-    for name in (name for name in link if name in readers):
+    rules, options = {}, {}
+    for name, texts in link.items():
         try:
-            values[name] = readers[name](link[name][-1])
-        except ValueError:
-            raise InputError(
-                f"Its {name.replace('_', ' ')} is not a number that it can use: {link[name][-1][:40]!r}."
-            ) from None
-    return values
-
-
-def _quota(text: str) -> tuple[str, tuple[int | None, int | None]]:
-    group, _, limits = text.rpartition("=")
-    try:
-        least, most = (_whole(limit) if limit else None for limit in limits.split(".."))
-    except ValueError:
-        raise InputError(f"A quota must look like NSW=2..10, not {text[:40]!r}.") from None
-    return group, (least, most)
+            if name in _RULES:
+                rules[_RULES[name]] = KEYWORDS[_RULES[name]].kind.parse(texts)
+            elif name in _OPTIONS:
+                options[name] = _OPTIONS[name](texts[-1])
+        except ValueError as error:
+            needed = error if name in _RULES else "a number"
+            raise InputError(f"Its {name.replace('_', ' ')} needs {needed}, not {texts[-1][:40]!r}.") from None
+    return dataset, rules, Options.within_limits(options)

@@ -5,7 +5,8 @@ from scipy import sparse
 
 from emsp_core import rules
 from emsp_core.common.arrays import Floats, Indices
-from emsp_core.rules import Problem, broken_rule, verify
+from emsp_core.rules import Problem
+from emsp_core.rules.throughput import Throughput
 
 
 class Limits:
@@ -19,42 +20,33 @@ class Limits:
         self.most = np.append(rows.upper[upper], -rows.lower[lower])
         self.variables = rules.variable_bounds(problem)
         self._prices: set[float] = set()
-        self.grows = problem.unit_cost is not None
+        self._running = problem.rule(Throughput)
+        self.grows = self._running.in_use
 
     def __len__(self) -> int:
         return len(self.most)
 
     def loads(self) -> Floats:
-        """Each site's share of the capacity limit and of the budget."""
-        problem = self._problem
-        limited = ((problem.capacities, problem.limit("max_capacity")), (problem.costs, problem.limit("budget")))
-        return np.array([amounts / limit for amounts, limit in limited if limit]).reshape(-1, len(problem.sites))
+        """Each site's share of each total that only fills up, such as the budget."""
+        filling = [
+            one for one in rules.totals(self._problem) if one.most > 0 <= one.weights.min() and one.extras is None
+        ]
+        return np.array([one.weights / one.most for one in filling]).reshape(-1, len(self._problem.sites))
 
     def might_suit_variables(self, selection: Indices) -> bool:
         """Whether all that can keep these sites from being a selection is the value of the problem's variables."""
-        names = [variable.name for variable in self._problem.variables]
-        return broken_rule(self._problem, selection) in names
+        return rules.hangs_on_variables(self._problem, selection)
 
     def add_broken_row(self, sites: Indices, x: Floats) -> bool:
-        """If this share of each site cannot meet the demand within the budget, adds a row that says so.
-
-        Value throughput at any price. Meeting the demand costs at least price × demand, less what the chosen sites
-        save by being cheaper than the price. At the unit cost of the last site needed, that is exact.
-        """
-        problem = self._problem
-        if problem.unit_cost is None or not len(sites):
+        """If this share of each site cannot meet the demand within the budget, adds a row that says so."""
+        if not self.grows or not len(sites):
             return False
-        capacities, demand = verify.whole_capacities(problem), verify.whole_demand(problem)
-        order = np.argsort(problem.unit_costs[sites])
-        last = min(int(np.cumsum((capacities[sites] * x)[order]).searchsorted(demand)), len(sites) - 1)
-        price = float(problem.unit_costs[sites[order[last]]])
-        terms = problem.costs - np.maximum(price - problem.unit_costs, 0) * capacities
-        most = (problem.limit("budget") or 0.0) - price * demand
-        if price in self._prices or terms[sites] @ x <= most:
+        price, total = self._running.total_against(sites, x)
+        if price in self._prices or total.weights[sites] @ x <= total.most:
             return False
-        row = rules.scaled_row(terms, upper=most)
+        row = rules.row_for(total, self._problem)
         self._prices.add(price)
-        self.weights = sparse.vstack([self.weights, row.matrix], format="csc")
-        self.extras = np.vstack([self.extras, np.zeros(self.extras.shape[1])])
+        self.weights = sparse.vstack([self.weights, row.matrix[:, : self.weights.shape[1]]], format="csc")
+        self.extras = np.vstack([self.extras, np.zeros((len(row), self.extras.shape[1]))])
         self.most = np.append(self.most, row.upper)
-        return True
+        return len(row) > 0

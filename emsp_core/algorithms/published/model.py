@@ -9,7 +9,8 @@ import numpy as np
 from emsp_core import rules
 from emsp_core.common.arrays import Floats, Mask
 from emsp_core.common.clock import Stopped
-from emsp_core.rules import Problem, broken_rule
+from emsp_core.rules import Problem
+from emsp_core.rules.rule import ROUNDING
 from emsp_core.search import Search
 from emsp_core.sites.spaces import blocks
 from emsp_core.solvers.program import Outcome, Program, Rows
@@ -135,13 +136,12 @@ class Model:
         if self._offer(values):
             return None
         problem, x = self.search.problem, values[: self.n].round()
-        rule = broken_rule(problem, np.flatnonzero(x))
-        if problem.variables and rule == problem.variables[0].name:  # other values of the variables might do
+        if rules.hangs_on_variables(problem, np.flatnonzero(x)):  # other values of the variables might do
             if _DOUBT not in self.search.warnings:
                 self.search.warnings.append(_DOUBT)
             self.set_aside(x)
             return _all_but(x)
-        self.rules = self.rules.with_rows(row := _excluding(problem, rule, x))
+        self.rules = self.rules.with_rows(row := _excluding(problem, x))
         return row
 
     def _accept(self, values: Floats | None) -> Floats | None:
@@ -170,15 +170,17 @@ def _all_but(x: Floats) -> Rows:
     return Rows.of(2 * x - 1, upper=x.sum() - 1)
 
 
-def _excluding(problem: Problem, rule: str | None, x: Floats) -> Rows:
+def _excluding(problem: Problem, x: Floats) -> Rows:
     """Where many sites weigh the same, countless selections miss a limit by the same hair. One row removes them all."""
     chosen = x > 0
-    if rule == "max_capacity" or (rule == "budget" and problem.unit_cost is None):
-        weights = problem.capacities if rule == "max_capacity" else problem.costs
-        return Rows.of(_as_heavy(weights, chosen), upper=(chosen & (weights > 0)).sum() - 1)
-    if rule == "min_capacity" and problem.unit_cost is None:  # the same, for the sites left out
-        heavy = _as_heavy(problem.capacities, ~chosen)
-        return Rows.of(heavy, lower=heavy.sum() - (~chosen & (problem.capacities > 0)).sum() + 1)
+    for weights, most, extras in rules.totals(problem):
+        if extras is not None or weights[chosen].sum() <= most + 4 * ROUNDING * abs(most):
+            continue
+        if weights.min() >= 0:
+            return Rows.of(_as_heavy(weights, chosen), upper=(chosen & (weights > 0)).sum() - 1)
+        if weights.max() <= 0:  # the same, for the sites left out
+            heavy = _as_heavy(-weights, ~chosen)
+            return Rows.of(heavy, lower=heavy.sum() - (~chosen & (weights < 0)).sum() + 1)
     return _all_but(x)
 
 

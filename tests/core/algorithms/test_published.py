@@ -174,10 +174,11 @@ def test_a_custom_constraint_missed_by_a_hair_is_excluded(method):
 
 
 def test_a_selection_that_other_variables_might_save_stays_under_the_bound():
-    exactly_three = Constraint([1, 1, 1], 3, 3, {"spare": 1})
-    problem = on_a_line([0, 1, 9], variables=[Variable("spare")], constraints=[exactly_three])
+    exactly_three = Constraint([1, 1, 1], 3, 3, {"spare": 1, "more": 1})
+    equal = Constraint(None, 0, 0, {"spare": 1, "more": -1})
+    problem = on_a_line([0, 1, 9], variables=[Variable("spare"), Variable("more")], constraints=[exactly_three, equal])
     model = Model(search := Search(problem, make_solver(), Clock()))
-    assert model.rejection(np.array([1, 0, 1, 0.9])) is not None
+    assert model.rejection(np.array([1, 0, 1, 0.9, 0.1])) is not None
     model.prove(8)
     assert search.upper == 9
     assert search.warnings

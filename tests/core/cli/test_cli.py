@@ -41,6 +41,7 @@ def test_the_json_document_has_every_promised_key(emsp):
     assert set(document) == {
         *("status", "objective", "bound", "gap", "selected", "closest_pair", "unit", "sites", "algorithm"),
         *("solver", "seconds", "history", "warnings", "explanation", "separation"),
+        *("existing", "covered", "covered_share", "farthest", "score", "goal"),
     }
     expected = {"status": "optimal", "unit": "km", "sites": 8, "algorithm": "auto", "solver": "cbc"}
     assert {key: document[key] for key in expected} == expected

@@ -6,6 +6,7 @@ import pytest
 from emsp_core import Problem, Result, solve
 from emsp_core.common import words
 from emsp_core.exports import wording
+from emsp_core.search import Goal
 from tests.samples import every_rule, towns
 
 
@@ -35,9 +36,9 @@ def test_the_verdict_says_only_what_is_proved(state, words):
 
 
 def test_an_unproved_largest_separation_is_not_called_best():
-    stopped = result("feasible", 100, 100, separation_ceiling=123.456701)
+    stopped = result("feasible", 100, 100, goal=Goal("separation", 100, 123.456701, False, asked={"separation": "max"}))
     assert wording.verdict(stopped) == "Best found, largest separation not proved"
-    assert wording.widest(stopped) == "A separation of 100 km works; none above 123.457 km can"
+    assert wording.goal(stopped) == "A separation of 100 km works; none above 123.457 km can"
 
 
 def test_an_alternative_is_not_called_best():

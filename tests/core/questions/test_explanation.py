@@ -9,7 +9,7 @@ import pytest
 from emsp_core import Constraint, Problem, load_sites, solve
 from emsp_core.common.clock import Clock
 from emsp_core.questions import explanation, probing
-from emsp_core.questions.clash import rules_of, without
+from emsp_core.questions.clash import limits_of, without
 from tests.core.questions.support import PUBLISHED, cases, on_a_line, widths
 from tests.enumeration import RULES, feasible_selections, random_problem
 
@@ -74,7 +74,7 @@ def test_every_fix_works_and_is_as_small_as_it_claims(seed, options):
 def test_the_rules_named_clash_and_none_of_them_can_be_spared(seed, options):
     problem = infeasible_problem(seed)
     clash = explanation.find_clash(problem, options["solver"], Clock())
-    others = [rule for rule in rules_of(problem) if rule not in clash]
+    others = [rule for rule in limits_of(problem) if rule not in clash]
     assert not feasible_selections(without(problem, others))
     assert all(feasible_selections(without(problem, [*others, rule])) for rule in clash)
 
