@@ -9,14 +9,16 @@ from threading import Thread
 
 import numpy as np
 import pulp
+from scipy import sparse
 
 from emsp_core.common.arrays import Floats, Indices
 from emsp_core.common.clock import Clock, Stopped
 from emsp_core.solvers.cbc_process import TICK, run_cbc
-from emsp_core.solvers.program import Outcome, Program, Solution
+from emsp_core.solvers.program import Outcome, Program, Rows, Solution
 from emsp_core.solvers.solver import Request, Solver
 
 _LEAST_STEP = 1e-9  # left alone, CBC ignores improvements below 1e-5
+_MISPRINT = 1e-12  # PuLP writes 13 digits
 _NUMBER = r"(-?\d+\.?\d*(?:e[-+]?\d+)?)"
 
 
@@ -91,12 +93,16 @@ class Cbc(Solver):
 def _options(request: Request, step: float, cutoff: float) -> list[str]:
     # CBC's preprocessing cannot be interrupted, and has called feasible programs infeasible.
     options: dict[str, object] = {"preprocess": "off", "increment": step, "allowableGap": step, "ratioGap": 0}
+    # Its scaling, on top of ours, and its two-step rounding cuts have each cut off the optimum.
+    options |= {"scaling": "off", "twoMirCuts": "off"}
     if cutoff > -math.inf:
         options["cutoff"] = -cutoff
     if request.nodes is not None:
         options["maxNodes"] = request.nodes
     if request.lean:
         options["heuristicsOnOff"] = "off"
+    if request.careful:
+        options |= {"integerTolerance": 1e-9, "presolve": "off", "cutsOnOff": "off"}
     return [word for name, value in options.items() for word in (f"-{name}", str(value))]
 
 
@@ -146,13 +152,16 @@ def _write(program: Program, path: Path, clock: Clock) -> Indices:
     """Returns the program's row behind each row of the file. PuLP has no ranges, so they take two rows."""
     model, rows = pulp.LpProblem("emsp", pulp.LpMinimize), program.rows
     origins: list[int] = []
-    limits = zip(program.lower.tolist(), program.upper.tolist(), program.integer.tolist(), strict=True)
+    reach = np.nan_to_num(np.maximum(-program.lower, program.upper), posinf=0)
+    limits = zip(*_widened(program.lower, program.upper, 0), program.integer.tolist(), strict=True)
     columns = np.empty(len(program.objective), object)
     for place, (lower, upper, integer) in enumerate(limits):
         kind = pulp.LpInteger if integer else pulp.LpContinuous
         columns[place] = model.add_variable(f"x{place:07}", _finite(lower), _finite(upper), kind)  # PuLP sorts by name
     model.setObjective(pulp.LpAffineExpression(zip(columns, (-program.objective).tolist(), strict=True)))
-    for row, (lower, upper) in enumerate(zip(rows.lower.tolist(), rows.upper.tolist(), strict=True)):
+    for row, (lower, upper) in enumerate(
+        zip(*_widened(rows.lower, rows.upper, _misprinted(rows) @ reach), strict=True)
+    ):
         clock.check()
         part = slice(*rows.matrix.indptr[row : row + 2])
         sides = {pulp.LpConstraintGE: lower, pulp.LpConstraintLE: upper}
@@ -163,6 +172,24 @@ def _write(program: Program, path: Path, clock: Clock) -> Indices:
                 origins.append(row)
     model.writeMPS(str(path))
     return np.array(origins, int)
+
+
+def _misprinted(rows: Rows) -> sparse.csr_array:
+    """The entries' sizes, less the whole numbers, which keep all their digits."""
+    sizes = rows.magnitudes.copy()
+    sizes.data[sizes.data == sizes.data.round()] = 0
+    return sizes
+
+
+def _widened(lower: Floats, upper: Floats, terms: Floats | float) -> tuple[list[float], list[float]]:
+    """Limits that allow for the digits lost in the file, by them and by terms of this size, where CBC could notice."""
+
+    def room(limits: Floats) -> Floats:
+        exact = (limits == limits.round()) & (np.abs(limits) * _MISPRINT < 1)
+        lost = _MISPRINT * (terms + np.where(exact | np.isinf(limits), 0, np.abs(limits)))
+        return np.where(lost > _LEAST_STEP, lost, 0)
+
+    return (lower - room(lower)).tolist(), (upper + room(upper)).tolist()
 
 
 def _finite(limit: float) -> float | None:

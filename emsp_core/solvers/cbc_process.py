@@ -51,9 +51,12 @@ def _candidates() -> Iterator[str]:
 
 
 def run_cbc(commands: list[str], folder: Path, clock: Clock) -> tuple[str, int, bool]:
-    """CBC's log, its exit code, and whether it was interrupted. Files are named from `folder`, so any path will do."""
+    """CBC's log, its exit code, and whether it was interrupted.
+
+    The first command is the model's file, which CBC takes in no other place. Files are named from `folder`.
+    """
     if _WINDOWS and clock.remaining < 1e8:  # there is no gentle signal there
-        commands = ["-timeMode", "elapsed", "-seconds", str(clock.remaining), *commands]
+        commands = [commands[0], "-timeMode", "elapsed", "-seconds", str(clock.remaining), *commands[1:]]
     pipes: dict[str, Any] = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
     with subprocess.Popen([find_cbc(), *commands], cwd=folder, **pipes, **_DETACHED) as cbc, _guarded(cbc, folder):
         deadline = None

@@ -1,6 +1,7 @@
 """HiGHS, in this process, through highspy."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import highspy
@@ -23,6 +24,7 @@ _OUTCOMES = {
 _LEAN: dict[str, Any] = {"presolve": "off", "mip_pscost_minreliable": 0, "mip_allow_restart": False}
 _LEAN |= {"mip_detect_symmetry": False, "mip_allow_cut_separation_at_nodes": False, "mip_find_analytic_centre": False}
 _LEAN |= {f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "feasibility_jump", "root_reduced_cost")}
+_CAREFUL: dict[str, Any] = {"presolve": "off", "primal_feasibility_tolerance": 1e-9, "mip_feasibility_tolerance": 1e-8}
 
 
 class Highs(Solver):
@@ -38,11 +40,13 @@ class Highs(Solver):
     def _run(self, program: Program, clock: Clock, request: Request) -> Solution:
         if program.integer.any():
             return self._integer(_load(program, clock), clock, request)
-        return self._linear(program, clock)
+        return self._linear(replace(program, keys=None) if request.careful else program, clock, request.careful)
 
-    def _linear(self, program: Program, clock: Clock) -> Solution:
+    def _linear(self, program: Program, clock: Clock, careful: bool) -> Solution:
         highs = _load(program, clock) if program.keys is None else self._resumed(program, clock)
         highs.setOptionValue("presolve", "choose" if program.keys is None else "off")
+        if careful:
+            _configure(highs, _CAREFUL)
         highs.cbSimplexInterrupt.clear()
         if program.rows.matrix.nnz > 200_000:
             highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(clock.expired))
@@ -84,8 +88,7 @@ class Highs(Solver):
             options["presolve"] = "off"
         if request.nodes is not None:
             options["mip_max_nodes"] = request.nodes
-        for option, value in options.items():
-            highs.setOptionValue(option, value)
+        _configure(highs, options | (_CAREFUL if request.careful else {}))
         if request.start is not None:
             highs.setSolution(len(request.start), np.arange(len(request.start), dtype=np.int32), request.start)
         errors: list[BaseException] = []
@@ -125,6 +128,11 @@ class Highs(Solver):
         if status not in _OUTCOMES:
             raise self.fault(f"ended with the status {highs.modelStatusToString(status)!r}")
         return _OUTCOMES[status]
+
+
+def _configure(highs: highspy.Highs, options: dict[str, Any]) -> None:
+    for option, value in options.items():
+        highs.setOptionValue(option, value)
 
 
 def _carried(statuses: list[Any], old: Indices, new: Indices, otherwise: Any) -> list[Any]:

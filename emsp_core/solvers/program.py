@@ -37,7 +37,17 @@ class Rows:
 
     @cached_property
     def magnitudes(self) -> sparse.csr_array:
-        return abs(self.matrix)
+        return sparse.csr_array((self.sizes, self.matrix.indices, self.matrix.indptr), self.matrix.shape)
+
+    @cached_property
+    def sizes(self) -> Floats:
+        """The size of each stored entry."""
+        return np.abs(self.matrix.data)
+
+    def violations(self, values: Floats) -> Floats:
+        """How far a point is beyond each row's limits, relative to the size of its terms."""
+        activity = self.matrix @ values
+        return np.maximum(self.lower - activity, activity - self.upper) / (1 + self.magnitudes @ np.abs(values))
 
     def __len__(self) -> int:
         return len(self.lower)
@@ -83,11 +93,18 @@ class Program:
 
     def violation(self, values: Floats) -> float:
         """How far a point is from keeping every bound, row and integrality, relative to the size of its terms."""
-        activity, size = self.rows.matrix @ values, 1 + self.rows.magnitudes @ np.abs(values)
-        rows = np.maximum(self.rows.lower - activity, activity - self.rows.upper) / size
+        rows = self.rows.violations(values)
         bounds = np.maximum(self.lower - values, values - self.upper) / (1 + np.abs(values))
         fractions = np.abs(values - np.round(values))[self.integer]
         return float(np.concatenate([rows, bounds, fractions]).max(initial=0))
+
+    def admits(self, values: Floats, slack: float) -> bool:
+        """Whether the violation is at most `slack`. Most points pass without the terms' sizes being worked out."""
+        activity, rows = self.rows.matrix @ values, self.rows
+        beyond = [rows.lower - activity, activity - rows.upper, self.lower - values, values - self.upper]
+        if self.integer.any():
+            beyond.append(np.abs(values - values.round())[self.integer])
+        return bool(np.concatenate(beyond).max(initial=0) <= slack or self.violation(values) <= slack)
 
 
 class Outcome(Enum):
@@ -95,7 +112,7 @@ class Outcome(Enum):
 
     OPTIMAL = "proved, to the gap asked for"
     INFEASIBLE = "proved to have no point"
-    STOPPED = "ended by the clock or a node limit"
+    STOPPED = "ended with no proof: by the clock, a node limit, or numbers that no solver can be trusted with"
 
 
 @dataclass(frozen=True)

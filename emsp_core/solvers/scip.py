@@ -133,6 +133,9 @@ class _Model:
             scip.setSeparating(SCIP_PARAMSETTING.FAST)
             scip.setParam("presolving/maxrestarts", 0)
         scip.setParams({"limits/absgap": request.gap, "misc/catchctrlc": False, "numerics/feastol": 1e-7})
+        if request.careful:
+            scip.setPresolve(SCIP_PARAMSETTING.OFF)
+            scip.setParam("numerics/feastol", 1e-8)
         scip.setParam("limits/time", min(self.clock.remaining, 1e20))
         scip.setParam("limits/totalnodes", -1 if request.nodes is None else request.nodes)
         if request.cutoff > -math.inf:

@@ -15,6 +15,11 @@ from emsp_core.solvers.scip import Scip
 from emsp_core.solvers.solver import Request
 
 
+@pytest.fixture(autouse=True)
+def give_up_soon(monkeypatch):
+    monkeypatch.setattr("emsp_core.solvers.solver._SPLITS", 0)  # test_scaling.py tests the mending
+
+
 def fractional(program, solution):
     return replace(solution, values=np.where(program.integer, 0.5, solution.values))
 
@@ -48,6 +53,7 @@ def search_with(solver, algorithm):
     return search
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("first", [0, 1], ids=["at once", "later"])
 @pytest.mark.parametrize("spoil", [fractional, rule_breaking, low_bound])
 @pytest.mark.parametrize("algorithm", ALGORITHMS)

@@ -87,6 +87,7 @@ def test_what_an_interrupted_cbc_claims_is_not_believed(stand_in):
     assert Cbc().solve(knapsack(0)[0], Clock(0.3)).outcome is Outcome.STOPPED
 
 
+@pytest.mark.slow
 def test_cbc_and_its_files_go_when_its_parent_is_killed(tmp_path):
     code = "from tests.core.solvers.test_solvers import *\n"
     code += "make_solver('cbc').solve(endless(), Clock(120))"
@@ -114,6 +115,22 @@ def test_a_large_model_is_solved_or_can_be_stopped_while_it_is_written():
     assert Cbc().solve(program, Clock(stop=lambda: next(looks) > 5)).outcome is Outcome.STOPPED
 
 
+def test_on_windows_cbc_is_given_its_time_limit_after_the_model(monkeypatch):
+    monkeypatch.setattr(cbc_process, "_WINDOWS", True)
+    monkeypatch.setattr(cbc_process, "_GRACE", 30)  # so that only CBC's own limit can end it with a point
+    program, points = knapsack(0)
+    assert Cbc().solve(program, Clock(60)).values == pytest.approx(points[-1], abs=1e-6)
+    assert Cbc().solve(program.relaxed(), Clock(60)).outcome is Outcome.OPTIMAL
+    assert Cbc().solve(endless(), Clock(0.3)).outcome is Outcome.STOPPED
+
+
+def test_digits_that_the_file_lacks_cost_no_point():
+    third = 4000 / 3
+    program = binary([1.0], Rows.of([1.0], upper=1)).with_columns([1.0, 1.0], 0, third)
+    program = program.with_rows(Rows.of([0, third, third], 2 * third**2))
+    assert Cbc().solve(program, Clock()).bound == pytest.approx(2 * third + 1)
+
+
 def test_a_crash_is_an_error_and_no_proof(stand_in):
     stand_in("exit 139")
     with pytest.raises(SolverError, match="exit code 139"):
@@ -139,6 +156,7 @@ def test_with_no_cbc_that_runs_the_message_says_how_to_get_one(stand_in, monkeyp
         Cbc().solve(knapsack(0)[0], Clock())
 
 
+@pytest.mark.slow
 def test_cbc_needs_no_highspy():
     code = "from tests.core.solvers.test_solvers import *\n"
     code += "print(make_solver('cbc').solve(knapsack(0)[0], Clock()).outcome.name)"
