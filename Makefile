@@ -1,8 +1,9 @@
 # Each target makes the environment that it needs in .venv.
 PYTHON ?= python3
 BIN := .venv/bin
+LOWEST := .venv/lowest
 
-.PHONY: run test quick lint soak wheel-check benchmark browser
+.PHONY: run test quick lowest lint soak wheel-check benchmark browser
 
 run: .venv/.run
 	$(BIN)/emsp app $(ARGS)
@@ -12,6 +13,13 @@ test: .venv/.dev browser
 
 quick: .venv/.dev
 	$(BIN)/pytest -n 2 --dist loadfile --quick $(ARGS)
+
+# The quick tests, with the lowest version that pyproject.toml allows of each dependency.
+lowest:
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/python -m pip install --quiet --disable-pip-version-check uv
+	$(LOWEST)/bin/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct -e '.[test]'
+	$(LOWEST)/bin/pytest --quick $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
