@@ -1,5 +1,7 @@
 """Where to draw sites, and what a drawing of them can truly show. The app's map and the report's both ask here."""
 
+import math
+
 import numpy as np
 import pandas as pd
 
@@ -9,6 +11,7 @@ from emsp_core.search import Result
 from emsp_core.sites import Sites
 
 _LANDMARKS = 500
+_LONGEST_NAME = 22
 
 
 def plane_positions(sites: Sites) -> Floats:
@@ -38,7 +41,17 @@ def closest_ends(result: Result, positions: Floats) -> Floats | None:
     """Where the closest pair is, given where the candidates are. One of the two may be an existing site."""
     if not result.closest_ids:
         return None
-    return positions[result.problem.sites.find(result.closest_ids)]
+    sites, existing, (one, other) = (
+        result.problem.sites,
+        getattr(result.problem, "existing_sites", None),
+        result.closest_ids,
+    )
+    start = positions[sites.find([one])[0]]
+    ends = [positions[sites.find([other])]] if other != one and other in result.selected else []
+    if existing is not None:  # they may come from another file, whose ids repeat the candidates'
+        ends.append(positions_among(existing, sites)[existing.ids == other])
+    known = [end for end in np.vstack(ends) if np.isfinite(end).all()]
+    return np.array([start, min(known, key=lambda end: math.dist(start, end))]) if known else None
 
 
 def has_own_positions(sites: Sites) -> bool:
@@ -75,6 +88,17 @@ def outline_rings(sites: Sites) -> list[Floats]:
 
 def road_lines(sites: Sites) -> list[Floats]:
     return list(sites.travel.lines) if sites.travel is not None and has_own_positions(sites) else []
+
+
+def short_name(name: object) -> str:
+    """A site's name as it is written on a map. Capitals take room and shout, but a few of them may be a code."""
+    text = " ".join(str(name).split())
+    if text.isupper() and len(text) > 3 and not any(map(str.isdigit, text)):
+        text = text.title().replace("'S", "'s")
+    if len(text) <= _LONGEST_NAME:
+        return text
+    whole_words = text[:_LONGEST_NAME].rpartition(" ")[0]
+    return (whole_words if len(whole_words) > 4 else text[: _LONGEST_NAME - 1]) + "…"
 
 
 def plane_caption(sites: Sites) -> str | None:

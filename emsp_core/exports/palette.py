@@ -17,7 +17,7 @@ LIGHT = {
     "sea": "#e2edf5",
     "land": "#fbfaf7",
     "border": "#a9b5c1",
-    "state": "#cbd1d8",
+    "state": "#c0c7d0",
     "road": "#cfc8ba",
     "outline": "#5b7f4f",
     "place": "#5c6877",

@@ -9,13 +9,12 @@ from emsp_core.common.arrays import Floats
 from emsp_core.exports import basemap, layout, palette
 from emsp_core.exports.report_ground import WIDTH, Frame, Ground, discs, ground
 from emsp_core.search import Result
-from emsp_core.sites import Sites, site_list
+from emsp_core.sites import site_list
 
 MOST_CANDIDATES = 8_000
 MOST_DETAILED = 300
 """With more chosen sites than this, numbers and discs would hide the map."""
 _MOST_NAMED = 60
-_LONGEST_NAME = 20
 _LEADING_TOWNS, _MOST_TOWNS = 8, 36
 _SIDES = ((1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (-1, -1), (1, 1), (-1, 1))
 _ROLES = ("chosen", "candidate", "existing", "closest", "included", "excluded", "covered", "uncovered")
@@ -27,6 +26,8 @@ class Label:
     text: str
     x: float
     y: float
+    anchor: str
+    """Which part of the text is at x, so that a wider font grows away from the site."""
 
 
 @dataclass(frozen=True)
@@ -78,16 +79,16 @@ class _Lettering:
         self.size = np.array([WIDTH, height])
         self.taken = [(WIDTH / 2, height - 12.0, WIDTH / 2, 12.0), *((x, y, 5.0, 5.0) for x, y in markers)]
 
-    def beside(self, x: float, y: float, text: str, gap: float = 7) -> Label | None:
+    def beside(self, x: float, y: float, text: str, gap: float = 9) -> Label | None:
         # The reader's font is not known, so widths are generous guesses.
-        width = sum(12 if ord(letter) > 0x2E7F else 8 if letter.isupper() else 6.3 for letter in text)
+        width = sum(12 if ord(letter) > 0x2E7F else 8.5 if letter.isupper() else 6.8 for letter in text)
         boxes, half = np.array(self.taken), np.array([width / 2, 6])  # boxes are a centre and a half size
         for side, rise in _SIDES:
             spot = np.array([x + side * (half[0] + gap), y + rise * (gap + 6)])
             on_page = (spot >= half).all() and (spot <= self.size - half).all()
             if on_page and not (np.abs(boxes[:, :2] - spot) < boxes[:, 2:] + half).all(axis=1).any():
                 self.taken.append((spot[0], spot[1], half[0], half[1]))
-                return Label(text, *spot.round(1).tolist())
+                return Label(text, round(x + side * gap, 1), round(spot[1], 1), ("end", "middle", "start")[side + 1])
         return None
 
     def towns(self, towns: list[tuple[str, float, float]]) -> list[tuple[Label, float, float]]:
@@ -180,15 +181,12 @@ def _dots(page: Floats) -> str:
 
 def _markers(result: Result, page: Floats, lettering: _Lettering) -> list[Marker]:
     sites, markers = result.problem.sites, []
-    names = _short_names(sites, result) if len(page) <= _MOST_NAMED else [""] * len(page)
+    names = [""] * len(page)
+    if sites.names is not None and len(page) <= _MOST_NAMED:
+        names = list(map(layout.short_name, sites.names[result.indices]))
     for number, (site, name, (x, y)) in enumerate(zip(result.selected, names, page, strict=True), 1):
         label = (lettering.beside(x, y, f"{number} {name}") if name else None) or lettering.beside(x, y, str(number))
         markers.append(
             Marker(round(x, 1), round(y, 1), site_list(sites, [site]), label, site in result.problem.include)
         )
     return markers
-
-
-def _short_names(sites: Sites, result: Result) -> list[str]:
-    names = [""] * len(result.selected) if sites.names is None else map(str, sites.names[result.indices])
-    return [name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…" for name in names]

@@ -10,7 +10,7 @@ from emsp_core import Sites
 from emsp_core.common import words
 from emsp_core.common.arrays import Floats
 from emsp_core.exports import palette
-from emsp_core.exports.layout import plane_caption
+from emsp_core.exports.layout import plane_caption, short_name
 from emsp_ui.map import layers
 from emsp_ui.map.geometry import corners_of, layout_of, thinned
 from emsp_ui.map.looks import Look, speck_radius
@@ -54,25 +54,33 @@ class Drawing:
     beyond: list[Floats] = field(default_factory=list)
     """Points that the view should hold, besides the candidates."""
 
-    def mark(self, marks: Marks, radii: Floats | None = None, notes: Sequence[str] | None = None) -> None:
-        """`radii` and `notes`, for the tooltip, have an item for each site."""
+    def mark(
+        self, marks: Marks, radii: Floats | None = None, notes: Sequence[str] | None = None, *, under: bool = False
+    ) -> None:
+        """`radii` and `notes`, for the tooltip, have an item for each site. `under` puts it below earlier marks."""
         if not len(marks.ids):
             return
-        found = self.sites.find(marks.ids)
-        at = layout_of(self.sites).points[found]
+        sites, found = self.sites, self.sites.find(marks.ids)
+        at = layout_of(sites).points[found]
         shown = thinned(at, _MOST_MARKS)
+        names = (sites.ids if sites.names is None else sites.names)[found[shown]]
+        named = marks.named and self.look.labels
         each = {
             "radii": None if radii is None else radii[shown].round(1).tolist(),
             "notes": None if notes is None else [notes[i] for i in shown],
+            "names": [short_name(name or sites.ids[i]) for name, i in zip(names, found[shown], strict=True)]
+            if named
+            else None,
         }
-        content = layers.points(self.sites, found[shown], at[shown], self.look.told)
-        self._add(marks, content, len(shown), candidates=True, each=sent(packed(each)))
+        content = layers.points(sites, found[shown], at[shown], self.look.told)
+        layer = self._layer(marks, content, len(shown)) | {"candidates": True, "each": sent(packed(each))}
+        self.marks.insert(0 if under else len(self.marks), layer)
 
     def mark_others(self, others: Sites, marks: Marks) -> Floats:
-        """Marks all of a set that need not be candidates. Returns where they are drawn."""
+        """Marks all of a set that need not be candidates, below earlier marks. Returns where they are drawn."""
         crowd = layers.crowd(others, self.sites, self.look.told)
         if len(crowd.shown):
-            self._add(marks, crowd.content, len(crowd.shown), candidates=False, each={})
+            self.marks.insert(0, self._layer(marks, crowd.content, len(crowd.shown)) | {"each": {}})
             self.beyond.append(corners_of(crowd.at))
         return crowd.at
 
@@ -129,14 +137,12 @@ class Drawing:
             "legend": [*self.legend, *self._about_candidates(len(candidates.shown), plain=not keys), *keys],
         }
 
-    def _add(self, marks: Marks, content: bytes, shown: int, **more: Any) -> None:
+    def _layer(self, marks: Marks, content: bytes, shown: int) -> dict[str, Any]:
+        """Also enters the marks in the legend."""
         symbol = marks.symbol if shown <= _MANY else replace(marks.symbol, radius=0.7 * marks.radius)
-        named = marks.named and self.look.labels
-        self.marks.append(
-            {"label": marks.label, "points": sent(content), "symbol": symbol.data(), "named": named} | more
-        )
         part = f" ({shown:,} of {len(marks.ids):,} drawn)" if shown < len(marks.ids) else ""
         self.legend.append(replace(marks.symbol, radius=min(marks.radius, 6.5)).entry(marks.label + part))
+        return {"label": marks.label, "points": sent(content), "symbol": symbol.data()}
 
     def _about_candidates(self, shown: int, plain: bool) -> list[dict[str, Any]]:
         total = words.counted(len(self.sites), "candidate")

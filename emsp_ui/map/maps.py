@@ -11,7 +11,7 @@ A map keeps the user's zoom for as long as its key and its sites stay the same. 
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -81,7 +81,9 @@ def show_result(
 def _drawing(sites: Sites, look: Look | None, legend: bool) -> Drawing:
     """With no legend to explain colours and sizes, the candidates stay plain."""
     chosen = state.page_state(_Style).look
-    return Drawing(sites, (look or (chosen if legend else Look(details=chosen.details, labels=False))).suited_to(sites))
+    return Drawing(
+        sites, (look or (chosen if legend else replace(chosen, colour_by=None, size_by=None))).suited_to(sites)
+    )
 
 
 def _show(

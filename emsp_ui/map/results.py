@@ -19,12 +19,12 @@ def draw(drawing: Drawing, result: Result, length_unit: str, small: bool) -> Non
     chosen = reaching = layout_of(sites).points[result.indices]
     radius = 3.5 if small else 5.0
 
-    _mark_chosen(drawing, result, radius)
+    _mark_chosen(drawing, result, radius, named=not small)
     if (existing := getattr(problem, "existing_sites", None)) is not None:
         marks = Marks("Existing", existing.ids, palette.EXISTING, radius=radius)
         reaching = np.vstack([chosen, drawing.mark_others(existing, marks)])
     drawing.mark(Marks("Always included", problem.include, palette.INCLUDED, hollow=True, radius=8, shape="diamond"))
-    drawing.mark(Marks("Excluded", problem.exclude, palette.EXCLUDED, radius=4.5, shape="cross"))
+    drawing.mark(Marks("Excluded", problem.exclude, palette.EXCLUDED, radius=4.5, shape="cross"), under=True)
     if (ends := layout.closest_ends(result, layout_of(sites).given)) is not None:
         drawing.join(ends, on_sphere, "Closest pair")
 
@@ -43,15 +43,15 @@ def draw(drawing: Drawing, result: Result, length_unit: str, small: bool) -> Non
         drawing.cover(problem.places, covered)
 
 
-def _mark_chosen(drawing: Drawing, result: Result, radius: float) -> None:
-    label = "Chosen" if getattr(result.problem, "existing_sites", None) is None else "New"
+def _mark_chosen(drawing: Drawing, result: Result, radius: float, named: bool) -> None:
+    label = "Chosen" if getattr(result.problem, "existing_sites", None) is None else "Chosen, new"
     meaning, amounts = _amounts(result)
     if amounts is None:
-        drawing.mark(Marks(label, result.selected, radius=radius, named=True))
+        drawing.mark(Marks(label, result.selected, radius=radius, named=named))
     else:
         radii = (0.7 if len(amounts) > 200 else 1) * (3.5 + 7 * np.sqrt(amounts / (amounts.max(initial=0) or 1)))
         notes = [f"{label} · {meaning} {amount:,.10g}" for amount in amounts]
-        drawing.mark(Marks(f"{label}, sized by {meaning}", result.selected, named=True), radii, notes)
+        drawing.mark(Marks(f"{label}, sized by {meaning}", result.selected, named=named), radii, notes)
 
 
 def _amounts(result: Result) -> tuple[str, Floats | None]:

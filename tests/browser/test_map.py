@@ -167,6 +167,19 @@ def test_maps_of_a_group_move_together_with_a_true_scale_and_more_names(visit, m
     assert np.ptp(ring[:, 0]) < 6 and radii == pytest.approx(200, rel=1e-5)
 
 
+def test_a_million_candidates_draw_and_a_box_takes_in_all_that_it_holds(visit, map_server, screenshot):
+    page = visit("?case=million", server=map_server)
+    chart = maps_of(page)
+    expect(page.locator(".legend")).to_contain_text("25,000 of 1,000,000 candidates")
+    screenshot(drawn(chart).page, "map-million")
+    assert len(pixels_of(chart, palette.CANDIDATE)) > 2000
+    press(chart, "Draw a box")
+    box = chart.bounding_box()
+    for x, y in ((100, 3), (box["width"] - 100, box["height"] - 3)):
+        chart.click(position={"x": x, "y": y})
+    expect(page.get_by_text("Heard 1000000 sites")).to_be_visible()
+
+
 def test_street_tiles_come_from_the_address_in_the_settings_and_their_loss_is_explained(visit, map_server):
     page = visit("?case=pacific-towns&tiles=on", server=map_server)
     chart, tile, asked = maps_of(page), io.BytesIO(), []

@@ -63,11 +63,11 @@ export class Crowd {
   }
 
   #add(id, { x, y }, { symbols, kinds, radii }) {
-    const colours = symbols.map(({ colour, opacity }) => [...channels(colour), 255 * opacity]);
+    const colours = symbols.map(({ colour, opacity }) => [...channels(colour), 255 * Math.min(opacity, radii ? 0.8 : 1)]);
     const kind = (i) => Number(kinds?.[i] ?? 0);
     const radius = (i) => radii?.[i] ?? symbols[kind(i)].radius;
     const order = Array.from(x.keys());
-    if (radii) order.sort((one, other) => radii[other] - radii[one]); // no small site hides under a large one
+    if (radii) order.sort((one, other) => radii[one] - radii[other]); // or a crowd of small sites buries the large
     const layer = new this.library.IconLayer({
       id,
       ...atlas,

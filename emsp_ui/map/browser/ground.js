@@ -68,7 +68,7 @@ export function drawRegion(context, camera, { outline, roads }, colours) {
 export function drawDiscs(context, camera, discs) {
   discs.rings ??= ringsOf(discs, camera.frame.geographic);
   const { colour, opacity, dashed } = discs.symbol;
-  trace(context, camera, discs.rings, { closed: true, turns: camera.frame.geographic ? TURNS : [0] });
+  trace(context, camera, discs.rings, { closed: true });
   fill(context, colour, opacity, "nonzero");
   const size = discs.rings[0].length ? Math.abs(discs.rings[0][1] - discs.centres[1]) * camera.pixels : 0;
   context.setLineDash(dashed && size < 3000 ? [4, 3] : []); // dashes cost by the pixel, also out of view

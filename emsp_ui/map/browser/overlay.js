@@ -7,7 +7,6 @@ import { drawSymbol } from "./symbols.js";
 const LEADING_PLACES = 8; // these are named even before the chosen sites
 const PIXELS_PER_PLACE = 14_000;
 const MOST_NAMED = 400; // with more marks than this in view, names would hide them
-const LONGEST_NAME = 24;
 const SIDES = [[1, 0], [-1, 0], [0, -1], [0, 1]];
 
 export function drawMarks(context, camera, { pair, marks, palette: { shapes } }) {
@@ -19,13 +18,13 @@ export function drawMarks(context, camera, { pair, marks, palette: { shapes } })
     }
   }
   const drawn = [];
-  for (const { points, symbol, each, named } of marks) {
+  for (const { points, symbol, each } of marks) {
     points.x.forEach((x, i) => {
       const [left, top] = camera.toScreen(x, points.y[i]);
       if (!camera.sees(left, top, 15)) return;
       const radius = each.radii?.[i] ?? symbol.radius;
       drawSymbol(context, shapes, symbol, left, top, radius);
-      drawn.push({ left, top, radius, name: named && (quiet(points.names?.[i]) || points.ids[i]) });
+      drawn.push({ left, top, radius, name: each.names?.[i] });
     });
   }
   return drawn;
@@ -75,14 +74,13 @@ export class Lettering {
     const dot = boxAround(place.left, place.top, 2, 2);
     if (repeated || this.written.some(({ box }) => overlap(box, dot))) return;
     if (![4, 10].some((gap) => this.#beside(place, gap, "italic 12px", colours.place))) return;
+    if (this.taken.some((box) => overlap(box, dot))) return;
     context.strokeRect(place.left - 1.5, place.top - 1.5, 3, 3);
     context.fillRect(place.left - 1.5, place.top - 1.5, 3, 3);
     this.taken.push(dot);
   }
 
-  #beside({ name, left, top }, gap, style, colour) {
-    const letters = [...name];
-    const text = letters.length > LONGEST_NAME ? `${letters.slice(0, LONGEST_NAME - 1).join("")}…` : name;
+  #beside({ name: text, left, top }, gap, style, colour) {
     this.context.font = `${style} ${this.font}`;
     const half = this.context.measureText(text).width / 2;
     return SIDES.some(([across, down]) => this.#write(text, left + across * (half + gap + 1), top + down * (gap + 7), half, colour));
@@ -100,12 +98,6 @@ export class Lettering {
     this.written.push({ text, box });
     return true;
   }
-}
-
-/** Names in capitals take much room, and shout. Short ones may be codes. */
-function quiet(name) {
-  if (!name || name.length <= 3 || /[\p{Ll}\d]/u.test(name)) return name;
-  return name.replace(/(?<=\p{L})\p{L}+/gu, (rest) => rest.toLowerCase());
 }
 
 function overlap(one, other) {

@@ -19,20 +19,24 @@ export function siteAt(camera, scene, left, top) {
     return best;
   };
   const crowds = [{ points: scene.candidates, candidates: true }, ...(scene.places ? [scene.places] : [])];
-  return nearest(scene.marks) ?? nearest(crowds.map(({ points, candidates }) => ({ points, candidates })));
+  const site = nearest(scene.marks) ?? nearest(crowds.map(({ points, candidates }) => ({ points, candidates })));
+  return site && { ...site, candidate: site.candidates || placeIn(scene.candidates, site) >= 0 };
 }
 
-export function tooltipOf({ points, index }, scene) {
+/** Where a site is among other points, or -1. Two files may use one id, so its position must match too. */
+function placeIn(others, { points, index }) {
+  const found = others === points ? index : others.ids.indexOf(points.ids[index]);
+  return found >= 0 && others.x[found] === points.x[index] && others.y[found] === points.y[index] ? found : -1;
+}
+
+export function tooltipOf(site, scene) {
+  const { points, index } = site;
   const [id, name] = [points.ids[index], points.names?.[index]];
-  const placeIn = (others) => {
-    const found = others === points ? index : others.ids.indexOf(id);
-    return found >= 0 && others.x[found] === points.x[index] && others.y[found] === points.y[index] ? found : -1;
-  };
   const notes = scene.marks.flatMap(({ points: marked, each, label }) => {
-    const found = placeIn(marked);
+    const found = placeIn(marked, site);
     return found < 0 ? [] : [each.notes?.[found] ?? label];
   });
-  const place = scene.places ? placeIn(scene.places.points) : -1;
+  const place = scene.places ? placeIn(scene.places.points, site) : -1;
   if (place >= 0) notes.push(scene.places.covered[place] === "1" ? "Covered" : "Not covered");
   const details = points.details.flatMap(([column, cells]) => [html("dt", {}, column), html("dd", {}, cells[index] || "–")]);
   return [

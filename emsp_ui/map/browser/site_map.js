@@ -177,7 +177,7 @@ export class SiteMap {
     const point = (event) => {
       const site = event.buttons ? null : found(event);
       this.parts.showTooltip(site && tooltipOf(site, this.scene), event.offsetX, event.offsetY);
-      this.parts.frame.classList.toggle("over-site", Boolean(site?.candidates && this.scene.clickable));
+      this.parts.frame.classList.toggle("over-site", Boolean(site?.candidate && this.scene.clickable));
       return site;
     };
     let pressed = null;
@@ -190,7 +190,7 @@ export class SiteMap {
     canvas.addEventListener("click", (event) => {
       if (!pressed || Math.hypot(event.clientX - pressed.clientX, event.clientY - pressed.clientY) > STEADY_HAND) return;
       const site = point(event);
-      if (site?.candidates && this.scene.clickable) this.send("click", { id: site.points.ids[site.index], token: this.scene.token });
+      if (site?.candidate && this.scene.clickable) this.send("click", { id: site.points.ids[site.index], token: this.scene.token });
     });
   }
 }
