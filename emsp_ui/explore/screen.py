@@ -16,16 +16,21 @@ export default function ({ data, setStateValue }) {
   return () => { clearTimeout(timer); window.removeEventListener("resize", settle); };
 }
 """
+# On a tablet the map needs all the room that the sidebar leaves.
+_STACK_WHEN_NARROW = """
+@media (max-width: 1079px) {
+  .st-key-board-columns > * > [data-testid="stHorizontalBlock"] > [data-testid="stColumn"] { min-width: 100%; }
+}
+"""
 _LAPTOP = (1360, 760)
 _SIDEBAR_AND_MARGINS, _ABOVE_AND_BELOW = 370, 200
-_TABLET = 1080  # below this width, the map needs all the room that the sidebar leaves
 MAP_SHARE = 0.71
 
 
 def map_size() -> tuple[int, int]:
     """The map's width and height in pixels. Call this once in a run."""
-    width, height = _window()
-    sensor = st.components.v2.component("emsp_screen", js=_REPORT_SIZE)
+    width, height = (st.session_state.get("screen") or {}).get("size") or _LAPTOP
+    sensor = st.components.v2.component("emsp_screen", js=_REPORT_SIZE, css=_STACK_WHEN_NARROW, isolate_styles=False)
     sensor(key="screen", data=[width, height], on_size_change=lambda: None)
     if width < 770:  # the sidebar folds away and the columns stack
         return max(width - 60, 200), min(height // 2, 500)
@@ -35,12 +40,5 @@ def map_size() -> tuple[int, int]:
 
 def map_and_panel() -> tuple[DeltaGenerator, DeltaGenerator]:
     """A place for the map, and one beside it, or below it in a narrow window."""
-    if _window()[0] < _TABLET:
-        return st.container(), st.container()
-    left, right = st.columns([MAP_SHARE, 1 - MAP_SHARE])
+    left, right = st.container(key="board-columns").columns([MAP_SHARE, 1 - MAP_SHARE])
     return left, right
-
-
-def _window() -> tuple[int, int]:
-    width, height = (st.session_state.get("screen") or {}).get("size") or _LAPTOP
-    return width, height

@@ -34,13 +34,14 @@ def heard(value):
 
 st.set_page_config(layout="wide")
 case, session = st.query_params["case"], state.current()
+case = "million" if st.toggle("A million") else case
 session.length_unit, session.tiles = st.query_params.get("unit", "km"), "tiles" in st.query_params
 count = 6 if st.toggle("More sites") else 5
 st.text(f"Heard {st.session_state.get('heard')}.")
-if case == "million":
-    maps.show_sites(sites_of(case), key="only", on_area=heard)
-else:
-    for place, column in enumerate(st.columns(int(st.query_params.get("maps", 1)))):
-        with column:
-            group = "pair" if place < 2 else None
+for place, column in enumerate(st.columns(int(st.query_params.get("maps", 1)))):
+    with column:
+        group = "pair" if place < 2 else None
+        if case == "million":
+            maps.show_sites(sites_of(case), key=f"map-{place}", group=group, on_area=heard)
+        else:
             maps.show_result(result_of(case, count), key=f"map-{place}", group=group, on_click=heard, on_area=heard)

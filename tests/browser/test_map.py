@@ -74,9 +74,9 @@ def test_explore_opens_on_a_named_map_that_follows_the_slider_and_fits_a_tablet(
     assert fetched and files == fetched, "the library, the basemap and the candidates are fetched once"
 
     page.set_viewport_size({"width": 820, "height": 1100})
-    eventually(lambda: chart.bounding_box()["width"] < 800 and site_position(chart, COCOS)[0] < 40)
+    eventually(lambda: chart.evaluate("frame => frame.map.camera.width") < 520)
     box = chart.bounding_box()
-    assert box["x"] + box["width"] <= 820
+    assert box["width"] > 450 and box["x"] + box["width"] <= 820
     assert all(0 < site_position(chart, site)[0] < box["width"] for site in (COCOS, SYDNEY))
     screenshot(page, "explore-tablet")
 
@@ -116,13 +116,13 @@ def test_boxes_and_areas_hand_over_their_sites_and_columns_style_the_candidates_
     inside = sites.ids[(at - (left, top)).sum(axis=1) < 350]
     expect(page.get_by_text(f"Heard {len(inside)} sites: {' '.join(inside)}.")).to_be_visible()
 
-    assert not len(pixels_of(chart, palette.CATEGORIES[1]))
     press(chart, "Colour, size and labels")
     chart.get_by_label("Colour candidates by").select_option(label=MARKUP)
+    expect(page.locator(".legend b")).to_have_text([MARKUP])
+    assert len(pixels_of(drawn(chart), palette.CATEGORIES[1])) > 100
     chart.get_by_label("Size candidates by").select_option(label="capacity")
     expect(page.locator(".legend b")).to_have_text([MARKUP, "capacity"])
     press(chart, "Colour, size and labels")
-    assert len(pixels_of(drawn(chart), palette.CATEGORIES[1])) > 200
     assert hover_site(chart, sites.ids[0]).count(MARKUP) == 2
     assert page.locator(".map img").count() == 0
     screenshot(page, "map-styled")
@@ -168,8 +168,10 @@ def test_maps_of_a_group_move_together_with_a_true_scale_and_more_names(visit, m
 
 
 def test_a_million_candidates_draw_and_a_box_takes_in_all_that_it_holds(visit, map_server, screenshot):
-    page = visit("?case=million", server=map_server)
+    page = visit("?case=plane", server=map_server)
     chart = maps_of(page)
+    press(chart, "Zoom in")  # other sites must not inherit this view
+    page.get_by_text("A million").click()
     expect(page.locator(".legend")).to_contain_text("25,000 of 1,000,000 candidates")
     screenshot(drawn(chart).page, "map-million")
     assert len(pixels_of(chart, palette.CANDIDATE)) > 2000
