@@ -41,11 +41,8 @@ def closest_ends(result: Result, positions: Floats) -> Floats | None:
     """Where the closest pair is, given where the candidates are. One of the two may be an existing site."""
     if not result.closest_ids:
         return None
-    sites, existing, (one, other) = (
-        result.problem.sites,
-        getattr(result.problem, "existing_sites", None),
-        result.closest_ids,
-    )
+    sites, existing = result.problem.sites, result.problem.existing_sites
+    one, other = result.closest_ids
     start = positions[sites.find([one])[0]]
     ends = [positions[sites.find([other])]] if other != one and other in result.selected else []
     if existing is not None:  # they may come from another file, whose ids repeat the candidates'
@@ -66,12 +63,8 @@ def discs_are_true(problem: Problem) -> bool:
 
 def cover_radius(result: Result) -> float:
     """How far a site reaches, or 0 if the result says nothing of coverage."""
-    radius = getattr(result.problem, "cover_radius", None)
-    return (
-        0.0
-        if getattr(result, "covered_places", None) is None or radius is None or isinstance(radius, str)
-        else float(radius)
-    )
+    radius = result.problem.cover_radius
+    return radius if result.selected and radius and not isinstance(radius, str) else 0.0
 
 
 def outline_rings(sites: Sites) -> list[Floats]:

@@ -146,11 +146,11 @@ def draw(result: Result) -> Map:
 def _others(result: Result, positions: Floats) -> dict[str, Floats]:
     """From the bottom of the map up."""
     problem, sites, found = result.problem, result.problem.sites, {}
-    if (covered := getattr(result, "covered_places", None)) is not None:
+    if (covered := result.covered_places) is not None:
         places = layout.positions_among(problem.places, sites)
         found |= {"covered": places[covered], "uncovered": places[~covered]}
-    found["excluded"] = positions[sites.find(problem.exclude)]
-    if (existing := getattr(problem, "existing_sites", None)) is not None:
+    found["excluded"] = positions[problem.excluded]
+    if (existing := problem.existing_sites) is not None:
         found["existing"] = layout.positions_among(existing, sites)
     known = {kind: at[np.isfinite(at).all(axis=1)] for kind, at in found.items()}
     return {kind: at for kind, at in known.items() if len(at)}
@@ -159,6 +159,8 @@ def _others(result: Result, positions: Floats) -> dict[str, Floats]:
 def _keys(result: Result, others: dict[str, Floats], under: Ground, reach: bool) -> list[tuple[str, str]]:
     labels = {"existing": "Existing", "excluded": "Excluded", "covered": "Covered", "uncovered": "Not covered"}
     keys = [(kind, label) for kind, label in labels.items() if kind in others]
+    if result.selected and result.problem.included.any() and not result.problem.include:  # named by a column
+        keys.append(("included", "Always chosen"))
     if reach:
         keys.append(("reach", f"Within {words.distance(layout.cover_radius(result), result.unit)}"))
     return keys + [
@@ -180,13 +182,11 @@ def _dots(page: Floats) -> str:
 
 
 def _markers(result: Result, page: Floats, lettering: _Lettering) -> list[Marker]:
-    sites, markers = result.problem.sites, []
+    sites, included, markers = result.problem.sites, result.problem.included[result.indices].tolist(), []
     names = [""] * len(page)
     if sites.names is not None and len(page) <= _MOST_NAMED:
         names = list(map(layout.short_name, sites.names[result.indices]))
     for number, (site, name, (x, y)) in enumerate(zip(result.selected, names, page, strict=True), 1):
         label = (lettering.beside(x, y, f"{number} {name}") if name else None) or lettering.beside(x, y, str(number))
-        markers.append(
-            Marker(round(x, 1), round(y, 1), site_list(sites, [site]), label, site in result.problem.include)
-        )
+        markers.append(Marker(round(x, 1), round(y, 1), site_list(sites, [site]), label, included[number - 1]))
     return markers

@@ -20,15 +20,16 @@ def draw(drawing: Drawing, result: Result, length_unit: str, small: bool) -> Non
     radius = 3.5 if small else 5.0
 
     _mark_chosen(drawing, result, radius, named=not small)
-    if (existing := getattr(problem, "existing_sites", None)) is not None:
-        marks = Marks("Existing", existing.ids, palette.EXISTING, radius=radius)
+    if (existing := problem.existing_sites) is not None:
+        marks = Marks("Existing", existing.ids.tolist(), palette.EXISTING, radius=radius)
         reaching = np.vstack([chosen, drawing.mark_others(existing, marks)])
-    drawing.mark(Marks("Always included", problem.include, palette.INCLUDED, hollow=True, radius=8, shape="diamond"))
-    drawing.mark(Marks("Excluded", problem.exclude, palette.EXCLUDED, radius=4.5, shape="cross"), under=True)
+    included, excluded = (sites.ids[mask].tolist() for mask in (problem.included, problem.excluded))
+    drawing.mark(Marks("Always included", included, palette.INCLUDED, hollow=True, radius=8, shape="diamond"))
+    drawing.mark(Marks("Excluded", excluded, palette.EXCLUDED, radius=4.5, shape="cross"), under=True)
     if (ends := layout.closest_ends(result, layout_of(sites).given)) is not None:
         drawing.join(ends, on_sphere, "Closest pair")
 
-    covered = getattr(result, "covered_places", None)
+    covered = result.covered_places
     if layout.discs_are_true(problem):
         if reach := layout.cover_radius(result):
             length = words.distance(reach / _KM_IN[length_unit], length_unit) if on_sphere else words.number(reach)
@@ -36,15 +37,14 @@ def draw(drawing: Drawing, result: Result, length_unit: str, small: bool) -> Non
             drawing.add_discs(reaching, reach, on_sphere, symbol, f"Within {length}")
         if not isinstance(problem.separation, str):
             symbol = Symbol(palette.CHOSEN, radius=7, opacity=0.16 if covered is None else 0.06)
-            drawing.add_discs(
-                chosen, problem.separation / 2, on_sphere, symbol, "Half the separation: discs never overlap"
-            )
+            label = "Half the separation: discs never overlap"
+            drawing.add_discs(chosen, problem.separation / 2, on_sphere, symbol, label)
     if covered is not None:
         drawing.cover(problem.places, covered)
 
 
 def _mark_chosen(drawing: Drawing, result: Result, radius: float, named: bool) -> None:
-    label = "Chosen" if getattr(result.problem, "existing_sites", None) is None else "Chosen, new"
+    label = "Chosen" if result.problem.existing_sites is None else "Chosen, new"
     meaning, amounts = _amounts(result)
     if amounts is None:
         drawing.mark(Marks(label, result.selected, radius=radius, named=named))

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -26,6 +27,11 @@ def scene_of(result, **settings):
     app = AppTest.from_function(page, args=(result, settings), default_timeout=60).run()
     assert not app.exception
     return json.loads(app.get("bidi_component")[0].proto.json)
+
+
+def in_a_row(*longitudes):
+    sites = load_sites(np.array([[longitude, 0.0] for longitude in longitudes]))
+    return replace(sites, geographic=True, table=pd.DataFrame({"kind": list(map(str, longitudes))}))
 
 
 def labels(entries):
@@ -66,6 +72,32 @@ def test_the_outline_is_drawn_with_its_holes_and_kept_in_view():
     scene, layout = scene_of(solve(Problem(sites, count=2))), layout_of(sites)
     assert len(scene["ground"]["outline"]) == 2
     assert scene["frame"]["bounds"] == pytest.approx(layout.place(np.array([[-50, -50], [200, 200]])).ravel())
+
+
+def test_existing_sites_from_another_file_and_coverage_show_unasked():
+    sites, there = in_a_row(0, 1, 2, 6), in_a_row(-0.5)
+    result = solve(Problem(sites, count=2, existing_file=there, cover_radius=80.4672, exclude_where=["kind=2"]))
+    scene = scene_of(result, length_unit="mi")
+    marks = {marks["label"]: marks for marks in scene["marks"]}
+    assert {label: marks[label]["points"]["x"] for label in marks} == {
+        "Chosen, new": [0, 6],
+        "Existing": [-0.5],
+        "Excluded": [2],
+    }
+    assert len({mark["symbol"]["shape"] for mark in marks.values()}) == 3
+    assert scene["pair"]["ends"][::2] == [0, -0.5], "both have the id 1"
+    assert scene["places"]["covered"] == "1001" and scene["frame"]["bounds"][0] == -0.5
+    assert [symbol["hollow"] for symbol in scene["places"]["symbols"]] == [True, False]
+    assert scene["discs"][0]["centres"][::2] == [0, 6, -0.5] and "Within 50 mi" in labels(scene["legend"])
+
+
+def test_travel_distances_bring_roads_and_no_discs():
+    sites = in_a_row(0, 1, 2, 6)
+    roads = SimpleNamespace(lines=[np.array([[0.0, 0], [3, 1], [6, 0]])], fingerprint="roads")
+    sites = replace(sites, matrix=150 * abs(sites.coordinates[:, :1] - sites.coordinates[:, 0]), travel=roads)
+    scene = scene_of(solve(Problem(sites, count=2, separation=100, cover_radius=200)))
+    assert scene["ground"]["roads"][0][::2] == [0, 3, 6]
+    assert scene["discs"] == [] and scene["places"]["covered"] == "1101"
 
 
 def test_an_area_takes_in_the_sites_that_are_not_drawn_even_if_it_crosses_itself():
