@@ -212,7 +212,7 @@ def feasible_selections(problem):
     for constraint in problem.constraints:
         total = x @ constraint.site_weights(problem.sites)
         if "thirds" in constraint.variables:
-            keep &= total % 3 == 0
+            keep &= total % constraint.variables["thirds"] == 0
         else:
             keep &= (total <= constraint.at_most) & ((total >= constraint.at_least) | ("spare" in constraint.variables))
     values = ((x[keep] @ between) * x[keep]).sum(1) / 2 + x[keep] @ anchors.sum(0)
@@ -237,11 +237,15 @@ def assert_matches_enumeration(result):
     if not selections:
         assert result.status == "infeasible"
         return
-    best = max(selections.values())
+    best, noise = max(selections.values()), _noise(result.problem)
     assert result.status == "optimal"
-    assert math.isclose(selections[tuple(result.indices.tolist())], result.objective, rel_tol=1e-7, abs_tol=1e-9)
-    assert result.objective >= best * (1 - 1.1e-6) - 1e-9
-    assert all(step.upper >= best * (1 - 1e-7) - 1e-9 for step in result.history)
+    assert math.isclose(selections[tuple(result.indices.tolist())], result.objective, rel_tol=1e-7, abs_tol=noise)
+    assert result.objective >= best * (1 - 1.1e-6) - noise
+    assert all(step.upper >= best * (1 - 1e-7) - noise for step in result.history)
+
+
+def _noise(problem):
+    return min(1e-9, 1e-11 * np.median(distances(problem)))
 
 
 GOALS = {
@@ -310,8 +314,9 @@ def assert_goal_matches_enumeration(problem, result):
         assert result.goal.value is None
     else:
         best = sign * max(sign * value for value in values.values())
+        noise = 1e-12 * np.median(np.abs(list(values.values())))
         assert result.goal.proved
-        assert math.isclose(result.goal.value, best, rel_tol=1.1e-6, abs_tol=1e-9)
-        assert math.isclose(result.goal.value, values[tuple(result.indices.tolist())], rel_tol=1e-7, abs_tol=1e-9)
-        assert all(sign * (step.bound - best) >= -1e-7 * abs(best) - 1e-9 for step in result.goal.history)
+        assert math.isclose(result.goal.value, best, rel_tol=1.1e-6, abs_tol=noise)
+        assert math.isclose(result.goal.value, values[tuple(result.indices.tolist())], rel_tol=1e-7, abs_tol=noise)
+        assert all(sign * (step.bound - best) >= -1e-7 * abs(best) - noise for step in result.goal.history)
     assert_matches_enumeration(result)

@@ -18,7 +18,8 @@ MORE = "alternatives=0 differ=1 explain=True"
 # Parameters before the star keep their order too.
 SIGNATURES = {
     "load_sites": "source * lat=None lon=None id=None name=None crs=None sheet=None layer=None coordinates=None "
-    "geographic=None matrix=None",
+    "geographic=None matrix=None inside=None outside=None grid=None distances=None distance_column=None two_way=None "
+    "missing=None unit=None roads=None travel=None measure=None",
     "load_problem": "source * **options",
     "load_scenario": "source *",
     "Problem": "sites * count=None min_count=None max_count=None separation=0.0 separation_rule='pairwise' "

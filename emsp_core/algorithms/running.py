@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 from numbers import Real
 
 from emsp_core.algorithms.catalogue import choose
-from emsp_core.common.clock import Clock, Stopped
+from emsp_core.algorithms.presolve import presolve
+from emsp_core.common.clock import Clock, Stopped, part_of
 from emsp_core.errors import InputError
 from emsp_core.rules import Problem
 from emsp_core.search import Result, Search, Step, Trail
@@ -57,11 +58,16 @@ def find_any(problem: Problem, solver: str | None, clock: Clock, starts: Iterabl
 
 
 def _finish(search: Search, algorithm: Callable[[Search], None], starts: Iterable[Iterable[str]], name: str) -> Result:
+    def is_impossible(problem: Problem) -> bool:
+        return find_any(problem, search.solver.name, part_of(search.clock, 0.1, at_most=2)).status == "infeasible"
+
     for ids in starts:
         start = search.problem.sites.find(ids)
         search.hints.append(start)
         search.offer(start)
     with suppress(Stopped):
+        if not search.proved:
+            presolve(search, None if search.gap == math.inf else is_impossible, faithful=name != "auto")
         if not search.proved:
             algorithm(search)
     return replace(search.result(name), seconds=search.clock.elapsed)

@@ -4,6 +4,7 @@ import json
 from argparse import Namespace
 from collections.abc import Callable, Sequence
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -46,7 +47,7 @@ def solve(arguments: Namespace) -> int:
     else:
         shown = text.describe(result)
         shown += "" if answer is None else "\n\n" + text.describe_why_not(result, site, answer.result)
-    return _deliver(shown, [result], request, lambda kind: exports.render(result, kind, options=request.options))
+    return _deliver(shown, [result], request, partial(exports.render, result))
 
 
 def sweep(arguments: Namespace) -> int:
@@ -75,9 +76,7 @@ def sweep(arguments: Namespace) -> int:
         shown = _json([result.to_dict() | {rule: swept_value(result, rule)} for result in results])
     else:
         shown = text.describe_sweep(results, rule)
-    return _deliver(
-        shown, results, request, lambda kind: exports.render_sweep(results, kind, rule=rule, options=request.options)
-    )
+    return _deliver(shown, results, request, partial(exports.render_sweep, results, rule=rule))
 
 
 def check(arguments: Namespace) -> int:
@@ -92,7 +91,7 @@ def check(arguments: Namespace) -> int:
             best = _solve(sized_to(plan), request, plan.selected, stop, line)
     _warn(request, [best])
     shown = _json(Check(plan, best).to_dict()) if arguments.json else text.describe_check(Check(plan, best))
-    code = _deliver(shown, [best], request, lambda kind: exports.render(best, kind, options=request.options))
+    code = _deliver(shown, [best], request, partial(exports.render, best))
     return Exit.FOUND if code in (Exit.INFEASIBLE, Exit.STOPPED) else code
 
 
@@ -137,7 +136,7 @@ def _warn(request: Request, results: Sequence[Result]) -> None:
             terminal.tell(f"warning: {warning}")
 
 
-def _deliver(shown: str, results: Sequence[Result], request: Request, render: Callable[[str], bytes]) -> int:
+def _deliver(shown: str, results: Sequence[Result], request: Request, render: Callable[..., bytes]) -> int:
     """The answer is printed and each file is written, whichever of the others fails."""
     found, failures = any(result.selected for result in results), []
     try:
@@ -148,8 +147,11 @@ def _deliver(shown: str, results: Sequence[Result], request: Request, render: Ca
                 terminal.tell(f"warning: Did not write {file}. {wording.verdict(results[0])}.")
                 continue
             try:
-                exports.write(render(file.suffix), file)
+                notes: list[str] = []
+                exports.write(render(file.suffix, options=request.options, tell=notes.append), file)
                 terminal.tell(f"Wrote {file}")
+                for note in notes:
+                    terminal.tell(f"warning: {file.name}: {note}")
             except EmspError as error:
                 failures.append(terminal.report(error))
     if failures:

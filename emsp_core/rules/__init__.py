@@ -2,9 +2,11 @@
 
 from emsp_core.rules.coverage import Coverage
 from emsp_core.rules.dials import Aim, Changes, Dial
+from emsp_core.rules.domain import Domain
 from emsp_core.rules.keywords import Kind
 from emsp_core.rules.linear import Constraint, Variable
 from emsp_core.rules.problem import KEYWORDS, SWEEPS, Problem
+from emsp_core.rules.reduction import domain_of, reduced, twins
 from emsp_core.rules.rows import allowed_and_required, full_program, reach, row_for, side_rows, totals, variable_bounds
 from emsp_core.rules.rule import Limit, Total, scaled_row
 from emsp_core.rules.verify import breaches, broken_rule, hangs_on_variables, suggest_variables
@@ -19,6 +21,7 @@ __all__ = [
     "Constraint",
     "Coverage",
     "Dial",
+    "Domain",
     "Kind",
     "Limit",
     "Problem",
@@ -27,13 +30,16 @@ __all__ = [
     "allowed_and_required",
     "breaches",
     "broken_rule",
+    "domain_of",
     "full_program",
     "hangs_on_variables",
     "reach",
+    "reduced",
     "row_for",
     "scaled_row",
     "side_rows",
     "suggest_variables",
     "totals",
+    "twins",
     "variable_bounds",
 ]

@@ -63,6 +63,9 @@ class Budget(Rule):
     def spent(self, chosen: Indices) -> float:
         return float(self.problem.costs[chosen].sum() + self._running.cost(chosen))
 
+    def among(self, kept: Indices) -> Changes:
+        return {"budget": self.most}
+
     def breaches(self, chosen: Indices, values: Values) -> Iterator[Breach]:
         if self.most is not None and not within(spent := self.spent(chosen), None, self.most):
             yield Breach("budget", f"It costs {words.number(spent, 8)}, but the budget is {words.number(self.most, 8)}")

@@ -56,6 +56,9 @@ class Capacity(Rule):
             totals.append(Total(-self.problem.capacities, -self.least))
         return totals
 
+    def among(self, kept: Indices) -> Changes:
+        return {"min_capacity": self.least, "max_capacity": self.most}
+
     def breaches(self, chosen: Indices, values: Values) -> Iterator[Breach]:
         if not within(total := self._total(chosen), self.least, self.most):
             name = "min_capacity" if within(total, None, self.most) else "max_capacity"

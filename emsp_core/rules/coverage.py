@@ -145,6 +145,13 @@ class Coverage(Rule):
             return program
         return program.with_rows(scaled_row(np.append(np.zeros(first), np.minimum(weights, rest) * ~needed), rest))
 
+    def traits(self, sites: Indices) -> list[Floats]:
+        """Two sites on one point are as far from every place. A table of distances may say otherwise."""
+        return [self.bridge.between(sites, slice(None))] if self.binds and self.sites.travel is not None else []
+
+    def among(self, kept: Indices) -> Changes:
+        return {"cover_places": self.problem.places} if self.binds else dict.fromkeys(self.keywords.__annotations__)
+
     # The check.
 
     @cached_property

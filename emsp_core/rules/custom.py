@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -97,6 +97,10 @@ class Custom(Rule):
                 if most < math.inf:
                     totals.append(Total(sign * weights, most, sign * extras if extras.any() else None))
         return totals
+
+    def among(self, kept: Indices) -> Changes:
+        rows = zip(self.problem.constraints, self.weights, strict=True)
+        return {"constraints": [replace(constraint, weights=weights[kept]) for constraint, weights in rows]}
 
     def breaches(self, chosen: Indices, values: Values) -> Iterator[Breach]:
         for variable in self.problem.variables:

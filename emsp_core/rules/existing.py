@@ -10,6 +10,7 @@ import pandas as pd
 from emsp_core.common import words
 from emsp_core.common.arrays import Floats, Indices, Mask
 from emsp_core.errors import InputError
+from emsp_core.rules.dials import Changes
 from emsp_core.rules.keywords import Texts, keyword
 from emsp_core.rules.naming import Conditions, OtherSites, named
 from emsp_core.rules.rule import Breach, Keywords, Rule, Values
@@ -89,6 +90,12 @@ class Existing(Rule):
 
     def pin(self, allowed: Mask, required: Mask) -> None:
         allowed &= ~self.among_candidates
+
+    def traits(self, sites: Indices) -> list[Floats]:
+        return [self.distances.totals[sites]] if self.parts else []
+
+    def among(self, kept: Indices) -> Changes:
+        return {"existing": (), "existing_where": (), "existing_file": self.together}
 
     def breaches(self, chosen: Indices, values: Values) -> Iterator[Breach]:
         if ids := self.sites.ids[chosen[self.among_candidates[chosen]]].tolist():

@@ -52,6 +52,9 @@ class Pins(Rule):
         allowed &= ~self.problem.excluded
         required |= self.problem.included
 
+    def among(self, kept: Indices) -> Changes:
+        return dict.fromkeys(_KEYWORDS)
+
     def breaches(self, chosen: Indices, values: Values) -> Iterator[Breach]:
         if len(lacking := np.setdiff1d(np.flatnonzero(self.problem.included), chosen)):
             yield Breach("include", f"It lacks {self._listed(lacking)}, which must be included")

@@ -86,10 +86,13 @@ class Problem(
         """Derived values are cheaper to recompute than to send to another process."""
         return {item.name: getattr(self, item.name) for item in fields(self)}
 
-    def vary(self, **changes: Any) -> "Problem":
-        """`dataclasses.replace` for the same sites and distance. What is slow to measure is handed on."""
+    def vary(self, pinned: tuple[Mask, Mask] | None = None, /, **changes: Any) -> "Problem":
+        """`dataclasses.replace` for the same sites and distance. What is slow to measure is handed on.
+
+        `pinned` takes the place of what the rules pin, for algorithms. The check does not know of it.
+        """
         varied = object.__new__(Problem)
-        vars(varied).update(space=self.space, _memory=self._memory)
+        vars(varied).update(space=self.space, _memory=self._memory, **({} if pinned is None else {"pinned": pinned}))
         Problem.__init__(varied, **self.__getstate__() | changes)
         return varied
 

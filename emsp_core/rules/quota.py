@@ -11,10 +11,11 @@ import numpy as np
 
 from emsp_core.common import words
 from emsp_core.common.arguments import whole_number
-from emsp_core.common.arrays import Indices
+from emsp_core.common.arrays import Floats, Indices
 from emsp_core.common.json_field import Field
 from emsp_core.errors import InputError
 from emsp_core.rules.dials import Changes, Dial
+from emsp_core.rules.domain import Domain
 from emsp_core.rules.keywords import Column, Kind, Whole, keyword
 from emsp_core.rules.rule import Breach, Keywords, Limit, Rule, Values
 from emsp_core.sites import Sites
@@ -113,6 +114,22 @@ class Quota(Rule):
             return []
         members, fewest, utmost = zip(*binding, strict=True)
         return [Rows.of(membership(members, len(self.sites)), [least or -math.inf for least in fewest], utmost)]
+
+    def narrow(self, domain: Domain) -> None:
+        spans = [(0.0, math.inf)] if self.problem.group is None else []
+        for sites, least, most in self._limits():
+            if (held := domain.required[sites].sum()) >= most:
+                domain.allowed[sites] &= domain.required[sites]
+            spans.append((max(least, held), min(most, domain.allowed[sites].sum())))
+        fewest, utmost = np.array(spans).T
+        domain.limit_count(fewest.sum(), utmost.sum() if (fewest <= utmost).all() else 0)
+
+    def traits(self, sites: Indices) -> list[Floats]:
+        group = self.problem.group
+        return [] if group is None else [np.unique(self.sites.texts(group)[sites], return_inverse=True)[1] * 1.0]
+
+    def among(self, kept: Indices) -> Changes:
+        return {"quotas": {group: self._quota(group) for group, count in self._counts(kept).items() if count}}
 
     def breaches(self, chosen: Indices, values: Values) -> Iterator[Breach]:
         wrong = [

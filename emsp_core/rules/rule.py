@@ -10,6 +10,7 @@ import numpy as np
 from emsp_core.common.arrays import Floats, Indices, Mask
 from emsp_core.common.clock import Clock
 from emsp_core.rules.dials import Aim, Changes, Dial
+from emsp_core.rules.domain import Domain
 from emsp_core.sites import Sites
 from emsp_core.solvers.program import Program, Rows
 
@@ -94,6 +95,27 @@ class Rule:
     def spell_out(self, program: Program, clock: Clock) -> Program:
         """Adds the rows that are many or need columns of their own, and the objective if the goal is this rule's."""
         return program
+
+    # Reductions, ahead of an algorithm.
+
+    def narrow(self, domain: Domain) -> None:
+        """Rules out counts and sites that are in no selection."""
+        for weights, most, extras in self.totals():
+            if extras is None:
+                domain.keep_total(weights, most)
+
+    def traits(self, sites: Indices) -> list[Floats]:
+        """All that it tells these sites apart by, other than their distances: arrays with a row for each."""
+        return [total.weights[sites] for total in self.totals()]
+
+    def among(self, kept: Indices) -> Changes:
+        """The changes that make it the same rule when all other sites, which cannot be chosen, are taken away."""
+        return {}
+
+    @property
+    def needs_every_site(self) -> bool:
+        """Whether no changes can."""
+        return False
 
     # The check. It works from the raw input, and shares no arithmetic with the model.
 

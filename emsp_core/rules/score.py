@@ -10,12 +10,10 @@ import numpy as np
 from emsp_core.common import words
 from emsp_core.common.arrays import Floats, Indices
 from emsp_core.common.clock import Clock
-from emsp_core.common.numerals import read_numbers
 from emsp_core.errors import InputError
-from emsp_core.rules.dials import Aim, Dial, set_to
+from emsp_core.rules.dials import Aim, Changes, Dial, set_to
 from emsp_core.rules.keywords import Column, Number, amount_of, keyword
 from emsp_core.rules.rule import ROUNDING, Breach, Keywords, Limit, Rule, Total, Usage, Values, with_objective, within
-from emsp_core.sites import Sites
 from emsp_core.solvers.program import Program
 
 
@@ -33,7 +31,7 @@ class Score(Rule):
     @cached_property
     def scores(self) -> Floats:
         column = self.problem.score
-        return np.zeros(len(self.sites)) if column is None else _signed(self.sites, column)
+        return np.zeros(len(self.sites)) if column is None else self.sites.amounts(column, signed=True)
 
     @cached_property
     def least(self) -> float | None:
@@ -53,6 +51,9 @@ class Score(Rule):
 
     def total(self, chosen: Indices) -> float:
         return float(self.scores[chosen].sum())
+
+    def among(self, kept: Indices) -> Changes:
+        return {"min_score": self.least}
 
     def breaches(self, chosen: Indices, values: Values) -> Iterator[Breach]:
         if not within(total := self.total(chosen), self.least, room=ROUNDING * np.abs(self.scores[chosen]).sum()):
@@ -100,11 +101,3 @@ class Score(Rule):
     def dial(self, keyword: str, which: str | None = None) -> Dial:
         name = f"least total {self.problem.score}"
         return Dial(name, self.least, -1, set_to(keyword), self.total, self.scores, -self.scores)
-
-
-def _signed(sites: Sites, column: str) -> Floats:
-    if column in sites.table:
-        values, ambiguous, _ = read_numbers(sites.table[column])
-        if np.isfinite(values).all() and not ambiguous.any():
-            return values
-    return sites.amounts(column)

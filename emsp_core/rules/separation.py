@@ -79,6 +79,10 @@ class Separation(Rule):
                 width = min(width, float(np.partition(space.between(everyone[part], chosen), 1, axis=1)[:, 1].min()))
         return width
 
+    @property
+    def needs_every_site(self) -> bool:
+        return self.length > 0 and not self.pairwise
+
     def breaches(self, chosen: Indices, values: Values) -> Iterator[Breach]:
         if self.length and self.width(chosen) < self.reach:
             distance, one, other = self.problem.closest_pair(chosen) or (0.0, "", "")

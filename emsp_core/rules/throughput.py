@@ -122,6 +122,9 @@ class Throughput(Rule):
             money, handled = money - amount * price, handled + amount
         return handled
 
+    def traits(self, sites: Indices) -> list[Floats]:
+        return [self.prices[sites], self.problem.capacities[sites]] if self.in_use else []
+
     def breaches(self, chosen: Indices, values: Values) -> Iterator[Breach]:
         if self.in_use and (handled := self.handled(chosen).sum()) < self.demand:
             text = f"It can handle {words.number(handled, 8)} in whole units"

@@ -16,6 +16,9 @@ from emsp_core.solvers.solver import Solver
 LEAST_GAP = 1e-9
 """Floating-point solvers cannot tell closer values apart, so a smaller gap is read as this one."""
 _FAULT = 1e-6  # a bound this far below a verified selection is a fault, not rounding
+_NOISE = 1e-8  # of the longest distance: what a solver's bound may be wrong by
+_SPECK = 1e-3  # of the longest distance: for a spread below this, that noise exceeds the usual gap
+_TOO_SMALL = "The spread is too small beside the longest distance to be proved. Exclude the far sites."
 
 
 class Search:
@@ -39,6 +42,7 @@ class Search:
         self.hints: list[Indices] = []
         """Selections from similar problems, which may break this one's rules."""
         self.trail = Trail()
+        self._asked, self._kept = problem, np.arange(len(problem.sites))
         self._variables: dict[str, float] = {}
         self._history: list[Step] = []
 
@@ -59,15 +63,27 @@ class Search:
         """The columns of the problem's own variables that go with the best selection."""
         return self.problem.rule(Custom).unknowns.columns(np.array([*self._variables.values()])).tolist()
 
+    def narrow(self, problem: Problem, kept: Indices | None = None) -> None:
+        """From now on, algorithms see this problem, which has the same best spread, on these of the sites.
+
+        Selections are still checked against the problem that was asked.
+        """
+        self.problem, self.space = problem, problem.space
+        if kept is not None:
+            self._kept, self.trail = kept, Trail()
+            self.hints = [kept.searchsorted(hint[np.isin(hint, kept)]) for hint in self.hints]
+            self.best = None if self.best is None else kept.searchsorted(self.best)
+        self.tighten(problem.most_spread(problem.count_range[1]))
+
     def offer(self, chosen: Indices, variables: Floats | Mapping[str, float] | None = None) -> bool:
         """Keeps these sites if they obey every rule and beat the best so far. Returns whether they obey the rules."""
         chosen = np.sort(chosen)
         values = suggest_variables(self.problem, chosen, variables)
-        if broken_rule(self.problem, chosen, values) is not None:
+        if broken_rule(self._asked, self._kept[chosen], values) is not None:
             return False
         if self.best is not None and np.array_equal(chosen, self.best):
             return True
-        spread = self.problem.spread(chosen)
+        spread = self._asked.spread(self._kept[chosen])
         if spread > self.lower:
             self.best, self.lower, self._variables = chosen, spread, values
             self._record(tuple(self.problem.sites.ids[chosen]))
@@ -80,13 +96,17 @@ class Search:
 
     def tighten(self, bound: float) -> None:
         """Notes a proof that no selection at all, the best so far included, exceeds `bound`; −∞ if there is none."""
+        if 0 < bound < _SPECK * self.space.diameter:
+            bound += _NOISE * self.space.diameter
         if bound < self.upper:
             self.upper = float(bound)
             self._record()
 
     def result(self, algorithm: str) -> Result:
-        problem, best = self.problem, self.best
+        problem, best = self._asked, None if self.best is None else self._kept[self.best]
         self._record()
+        if not self.proved and 0 < self.upper < _SPECK * self.space.diameter:
+            self.warnings.append(_TOO_SMALL)
         statuses: tuple[Status, Status] = ("unknown", "infeasible") if best is None else ("feasible", "optimal")
         result = Result(
             problem,

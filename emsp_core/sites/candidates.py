@@ -78,8 +78,8 @@ class Sites:
         """A column's values as text, with "" for a blank."""
         return self._column(column).astype("string").fillna("").str.strip().to_numpy(object)
 
-    def amounts(self, column: str) -> Floats:
-        """A column that a rule adds up: a number of at least 0 for every site."""
+    def amounts(self, column: str, *, signed: bool = False) -> Floats:
+        """A column that a rule adds up: a number for every site, which is at least 0 unless `signed`."""
         cells = self._column(column)
         values, ambiguous, _ = read_numbers(cells)
         if ambiguous.any():
@@ -88,16 +88,17 @@ class Sites:
                 f"for decimals, in {row_list(cells.index[ambiguous])}. Write these without thousands separators, and "
                 "with a point for decimals."
             )
-        if (np.isfinite(values) & (values >= 0)).all():
+        negative = (values < 0) & (not signed)
+        if (np.isfinite(values) & ~negative).all():
             return values
         blank = self.texts(column) == ""
         faults = [f"blank in {row_list(cells.index[blank])}"] if blank.any() else []
-        for fault, rows in (("negative", values < 0), ("not a number", ~np.isfinite(values) & ~blank)):
+        for fault, rows in (("negative", negative), ("not a number", ~np.isfinite(values) & ~blank)):
             if rows.any():
                 faults.append(f"{fault} in {row_list(cells.index[rows])} ({shown(cells[rows].iloc[0])})")
         raise InputError(
-            f"Column {column!r} needs a number of at least 0 in every row, but is {' and '.join(faults)}. "
-            "Correct those rows, or filter them out."
+            f"Column {column!r} needs a number{'' if signed else ' of at least 0'} in every row, "
+            f"but is {' and '.join(faults)}. Correct those rows, or filter them out."
         )
 
     @cached_property
