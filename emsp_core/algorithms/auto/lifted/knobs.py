@@ -9,7 +9,7 @@ MOST_SITES = 4000
 SPLIT_SITES = 6
 """Sites that the linear program must split, beyond one for each limit, before its cuts are blamed for the gap."""
 
-PENALTY = 0.6
+PENALTY = 0.8
 """How hard the two copies of the lifted matrix are pulled together, against the scatter of the distances."""
 STRIDE = 1.7
 """The length of a step, where 1 is the plain one and 2 no longer converges."""
@@ -19,9 +19,9 @@ SLACK = 3.0
 """The most that a limit's slack weighs, against a site."""
 STEPS = 20
 """Steps between two bounds."""
-PROGRESS = 0.1
+PROGRESS = 0.2
 """The share of a node's gap that those steps must close, or the node is split."""
-LARGE_PROGRESS = 0.01
+LARGE_PROGRESS = 0.03
 """The same at the root, whose every gain is inherited by all nodes."""
 SHRINK = 0.1
 """The share of a node's sites that must be settled before its matrices are cut down."""

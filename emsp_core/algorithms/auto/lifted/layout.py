@@ -19,7 +19,7 @@ class Layout:
         means = self.weights.mean(axis=1)
         centred, most = self.weights - means[:, None], self.most - means * part.count
         widest = np.maximum(most - np.sort(centred, axis=1)[:, : part.count].sum(axis=1), 0)
-        self.reach = np.concatenate([np.ones(1 + size), widest * (1 + 1e-12)])
+        self.reach = np.concatenate([np.ones(1 + size), widest + 1e-12 * (1 + widest)])
         """Each entry of z is between 0 and this."""
         sizes = np.maximum(np.abs(centred).max(axis=1, initial=0), widest / knobs.SLACK) + 1e-12
         self.scales = np.concatenate([[knobs.BORDER], np.ones(size), 1 / sizes])

@@ -24,7 +24,8 @@ class Lifting:
     def before_relaxation(self) -> Iterator[list[Branch]]:
         """Where the shift is large, the linear program takes long and rules out next to nothing."""
         space = self._context.space
-        if self._wanted and self._handicap > knobs.HANDICAP * space.size * space.spread(self._branch.guess):
+        fits = self._wanted and space.size <= knobs.MOST_SITES
+        if fits and self._handicap > knobs.HANDICAP * space.size * space.spread(self._branch.guess):
             yield from self._stages()
 
     def before_core(self, fractional: Indices) -> Iterator[list[Branch]]:
@@ -45,7 +46,7 @@ class Lifting:
         has_rules = self._context.clashes is not None or len(self._context.limits) > 0
         judged_at, gap_before = knobs.FIRST_VERDICT, math.inf
         while not proof.finished and proof.offers.refusals < knobs.MOST_REFUSALS and len(proof.open) < knobs.MOST_NODES:
-            if proof.splits and search.best is None:
+            if proof.splits >= knobs.FIRST_VERDICT and search.best is None:
                 return  # the integer solver is better at finding a first selection, and then we are asked again
             proof.step()
             yield [branch]

@@ -13,7 +13,8 @@ from emsp_core.algorithms.auto.lifted.layout import Layout
 from emsp_core.algorithms.auto.lifted.offers import Offers
 from emsp_core.algorithms.auto.lifted.splitting import Iterate, Splitting
 from emsp_core.algorithms.auto.lifted.subproblem import Subproblem, subproblem
-from emsp_core.common.arrays import Indices, Mask
+from emsp_core.algorithms.auto.lifted.twins import split_of, twins_among
+from emsp_core.common.arrays import Floats, Indices, Mask
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,8 @@ class Node:
     start: Iterate | None = None
     is_root: bool = True
     """Whether every selection outside it is accounted for in `Proof.set_aside`."""
+    trusted_rows: int | None = None
+    """If it also stands for selections with twins exchanged: how many of the limits are known to treat them alike."""
 
     def __lt__(self, other: "Node") -> bool:
         return (self.bound, len(self.held)) > (other.bound, len(other.held))
@@ -55,9 +58,10 @@ class Proof:
     def step(self) -> None:
         """Closes the best node, or replaces it by a smaller one or by two."""
         node = heapq.heappop(self.open)
-        part = subproblem(self.context, self.branch.counts[0], node.held, node.free)
+        part = subproblem(self.context, self.branch.counts[0], node.held, node.free, node.trusted_rows)
         if part is not None and listing.is_small(part):
-            self.set_aside = max(self.set_aside, min(node.bound, self.offers.exhaust(part)))
+            left_open = self.offers.exhaust(part, for_twins=node.trusted_rows is not None)
+            self.set_aside = max(self.set_aside, min(node.bound, left_open))
         elif part is not None:
             for child in self._relax(replace(node, free=part.free), part):
                 crowded = len(self.open) * len(child.free) ** 2 > knobs.KEPT_ENTRIES
@@ -80,8 +84,9 @@ class Proof:
             node = replace(node, bound=min(node.bound, float(np.maximum(inside, outside).min())))
             if node.is_root:
                 self._publish(part, Certificate(node.bound, inside, outside, lift))
-            if node.bound > context.target and (node.is_root or len(bounds) == 2):
-                self.offers.round(splitting, knobs.ROUNDINGS if node.is_root else 0)
+            searching = node.is_root or context.search.best is None
+            if node.bound > context.target and (searching or len(bounds) == 2):
+                self.offers.round(splitting, knobs.ROUNDINGS if searching else 0)
             if node.bound <= context.target:
                 self.set_aside = max(self.set_aside, node.bound)
                 return []
@@ -96,12 +101,21 @@ class Proof:
         node = replace(node, rows=np.union1d(layout.rows, broken), start=splitting.iterate())
         if shrinks or len(broken):
             return [node.settling(dropped, taken)]
+        return self._split(replace(node, is_root=False), part, splitting.x, found, dropped, taken)
+
+    def _split(
+        self, node: Node, part: Subproblem, x: Floats, found: Certificate, dropped: Mask, taken: Mask
+    ) -> list[Node]:
         self.splits += 1
-        place = int(np.where(dropped | taken, -np.inf, -abs(splitting.x - 0.5)).argmax())
-        split, node = np.arange(len(part.free)) == place, replace(node, is_root=False)
+        unsettled, limits = np.flatnonzero(~(dropped | taken)), self.context.limits
+        # Rows that are added as they are needed could tell twins apart later.
+        groups = list(unsettled[:, None]) if limits.grows else twins_among(part, unsettled)
+        joining, leaving = (np.isin(np.arange(len(x)), side) for side in split_of(groups, x))
+        if (joining | leaving).sum() > 1 and node.trusted_rows is None:
+            node = replace(node, trusted_rows=len(limits))
         return [
-            replace(node, bound=min(node.bound, inside[place])).settling(dropped, taken | split),
-            replace(node, bound=min(node.bound, outside[place])).settling(dropped | split, taken),
+            replace(node, bound=min(node.bound, *found.inside[joining])).settling(dropped, taken | joining),
+            replace(node, bound=min(node.bound, *found.outside[leaving])).settling(dropped | leaving, taken),
         ]
 
     def _publish(self, part: Subproblem, found: Certificate) -> None:

@@ -48,15 +48,20 @@ class Subproblem:
         return float(np.sqrt(max(pairs, 0) + self.linear.var() / len(means))) or 1.0
 
 
-def subproblem(context: Context, count: int, held: Indices, free: Indices) -> Subproblem | None:
-    """Drops the free sites that plainly cannot join. Returns None if no `count` sites keep the rules."""
+def subproblem(
+    context: Context, count: int, held: Indices, free: Indices, limits: int | None = None
+) -> Subproblem | None:
+    """Drops the free sites that plainly cannot join. Returns None if no `count` sites keep the rules.
+
+    With a number of `limits`, only the first so many count.
+    """
     space, clashes, left = context.space, context.clashes, count - len(held)
     if clashes is not None:
         if clashes.between(held, held).sum() > len(held):
             return None
         free = free[~clashes.between(held, free).any(axis=0)]
     clash = np.eye(len(free), dtype=bool) if clashes is None else clashes.between(free, free)
-    weights, most = _limit_rows(context, held, free)
+    weights, most = (side[:limits] for side in _limit_rows(context, held, free))
     while True:
         context.clock.check()
         if not 0 <= left <= len(free):
