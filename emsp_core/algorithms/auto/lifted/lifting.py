@@ -12,6 +12,7 @@ from emsp_core.algorithms.auto.lifted.proof import Node, Proof
 from emsp_core.algorithms.auto.master import Master
 from emsp_core.algorithms.auto.objective import Tangents
 from emsp_core.common.arrays import Indices
+from emsp_core.rules import Coverage
 
 
 class Lifting:
@@ -23,9 +24,9 @@ class Lifting:
 
     def before_relaxation(self) -> Iterator[list[Branch]]:
         """Where the shift is large, the linear program takes long and rules out next to nothing."""
-        space = self._context.space
-        fits = self._wanted and space.size <= knobs.MOST_SITES
-        if fits and self._handicap > knobs.HANDICAP * space.size * space.spread(self._branch.guess):
+        problem, size = self._context.problem, self._context.space.size
+        fits = self._wanted and size <= knobs.MOST_SITES
+        if fits and self._handicap > knobs.HANDICAP * size * problem.spread(self._branch.guess):
             yield from self._stages()
 
     def before_core(self, fractional: Indices) -> Iterator[list[Branch]]:
@@ -43,7 +44,6 @@ class Lifting:
         branch, search, proof = self._branch, self._context.search, self._on_core()
         if proof is None:
             return
-        has_rules = self._context.clashes is not None or len(self._context.limits) > 0
         judged_at, gap_before = knobs.FIRST_VERDICT, math.inf
         while not proof.finished and proof.offers.refusals < knobs.MOST_REFUSALS and len(proof.open) < knobs.MOST_NODES:
             if proof.splits >= knobs.FIRST_VERDICT and search.best is None:
@@ -52,13 +52,18 @@ class Lifting:
             yield [branch]
             if proof.splits >= judged_at:
                 gap = proof.bound - search.lower
-                rivalled = (has_rules and self._handicap < gap) or proof.set_aside >= proof.bound
-                if rivalled and gap > knobs.TREE_PROGRESS * gap_before:
+                if self._is_rivalled(proof) and gap > knobs.TREE_PROGRESS * gap_before:
                     break
                 judged_at, gap_before = 2 * proof.splits, gap
         self._wanted = False
         branch.tighten(proof.bound)
         yield [branch]
+
+    def _is_rivalled(self, proof: Proof) -> bool:
+        """Whether the cores might do better: they know more of the rules, but bear the shift."""
+        context = self._context
+        has_rules = context.clashes is not None or len(context.limits) > 0 or context.problem.rule(Coverage).binds
+        return proof.set_aside >= proof.bound or (has_rules and self._handicap < proof.bound - context.search.lower)
 
     def _on_core(self) -> Proof | None:
         """Frees the sites most in doubt. Any other selection goes against a site that is held or left out."""

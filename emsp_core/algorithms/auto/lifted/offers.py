@@ -9,8 +9,6 @@ from emsp_core.algorithms.auto.lifted import knobs, listing
 from emsp_core.algorithms.auto.lifted.splitting import Splitting
 from emsp_core.algorithms.auto.lifted.subproblem import Subproblem
 from emsp_core.algorithms.auto.master import Master
-from emsp_core.common.arrays import Floats, Indices
-from emsp_core.solvers.program import Program, Rows
 
 
 class Offers:
@@ -40,20 +38,10 @@ class Offers:
         found = listing.best_selections(part, context.search.lower, most)
         for spread, selection in found:
             context.clock.check()
-            if context.search.offer(selection, self._variables_for(selection)):
+            if context.search.offer(selection):
                 return max(left_open, context.search.lower)
             self.refusals += 1
             context.limits.add_broken_row(selection, np.ones(len(selection)))
             if for_twins or context.limits.might_suit_variables(selection):
                 left_open = max(left_open, spread)
         return max(left_open, found[-1][0]) if len(found) == most else left_open
-
-    def _variables_for(self, selection: Indices) -> Floats | None:
-        """Values of the problem's own variables that go with these sites, if it has any and the solver finds some."""
-        context, limits = self._context, self._context.limits
-        if not context.problem.variables:
-            return None
-        rows = Rows.of(limits.extras, upper=limits.most - limits.weights[:, selection].sum(axis=1))
-        program = Program(np.zeros(limits.extras.shape[1]), *limits.variables, rows)
-        values = context.search.solver.solve(program, context.clock).values
-        return None if values is None else values[: len(context.problem.variables)]

@@ -81,7 +81,8 @@ def subproblem(
     for part in blocks(len(free), len(free) // 16):
         context.clock.check()
         distances[part] = np.where(clash[part], 0, space.between(free[part], free))
-    constant, linear = space.spread(held), space.product(free, held)
+    constant = context.problem.spread(held)
+    linear = space.product(free, held) + context.problem.to_existing.totals[free]
     return Subproblem(held, free, left, constant, linear, distances, clash, rows, weights[rows], most[rows])
 
 

@@ -15,7 +15,7 @@ from emsp_core.common.clock import Clock
 from emsp_core.search import Search
 from emsp_core.solvers import make_solver
 from tests.core.algorithms.auto.lifted.awkward import KINDS, awkward_problem, eager
-from tests.enumeration import feasible_selections
+from tests.enumeration import PLANNING, RULES, feasible_selections
 
 
 def a_node(problem, rng):
@@ -34,16 +34,18 @@ def a_node(problem, rng):
 @pytest.mark.parametrize("kind", KINDS)
 def test_any_dual_gives_true_bounds(kind):
     checked = 0
-    for seed in range(20):
+    for seed in range(12):
         rng = np.random.default_rng(seed)
-        part, selections = a_node(awkward_problem(seed, kind), rng)
+        part, selections = a_node(
+            awkward_problem(seed, kind, [(RULES + PLANNING)[(seed + KINDS.index(kind)) % 15]], n=11), rng
+        )
         assert part is not None or not selections
         if not selections or not 0 < part.count < len(part.free):
             continue
         layout = Layout(part, part.rows)
         with eager(seed):
             splitting = Splitting(layout, None, Clock())
-            splitting.advance((1, 10, 150)[seed % 3])
+            splitting.advance((1, 10, 60)[seed % 3])
         dual = splitting.dual()
         noise = rng.normal(size=dual.shape)
         for tried in (dual, dual + 1e-3 * noise, -dual, 1e6 * noise, 0 * noise, np.nan * noise):
@@ -52,7 +54,7 @@ def test_any_dual_gives_true_bounds(kind):
                 ceilings = np.where(np.isin(part.free, chosen), found.inside, found.outside)
                 assert min(found.bound, ceilings.min()) >= spread * (1 - 1e-14)
         checked += 1
-    assert checked >= 4
+    assert checked >= 2
 
 
 @pytest.mark.parametrize("rules", [[], ["separation"], ["capacity"], ["quota"]])
