@@ -11,7 +11,9 @@ from emsp_core.algorithms.published import forced_cardinality, glover, quadratic
 from emsp_core.algorithms.published.lp_tangents import MODES as LP_TANGENTS
 from emsp_core.errors import InputError
 from emsp_core.rules import Problem
+from emsp_core.rules.coverage import Coverage
 from emsp_core.search import Search
+from emsp_core.sites.spaces import Matrix
 from emsp_core.solvers import installed_solvers
 from emsp_core.solvers.solver import Solver
 
@@ -41,8 +43,18 @@ def choose(name: str, lp_tangents: str | None, solver: Solver, problem: Problem)
             f"Use the solver scip{install}, or the algorithm glover or auto on {solver.name}."
         )
     if name in CUTTING_PLANES:
+        _check_tangents(name, problem)
         return partial(CUTTING_PLANES[name], mode=lp_tangents or "none")
     return glover.run if name == "glover" else quadratic.run
+
+
+def _check_tangents(name: str, problem: Problem) -> None:
+    least, most = problem.count_range
+    if least < most and problem.existing_sites is not None and isinstance(problem.space, Matrix):
+        raise InputError(
+            f"With existing sites and given distances, the cuts of the algorithm {name} hold only for a fixed count. "
+            "Give a count, or use the algorithm auto."
+        )
 
 
 def _check_size(name: str, problem: Problem) -> None:
@@ -60,4 +72,13 @@ def _check_size(name: str, problem: Problem) -> None:
             raise InputError(
                 f"The algorithm {name} would have to spell out about {pairs / 1e6:,.0f} million pairs of sites that "
                 "are too close. Use the algorithm auto, which lists none, or a smaller separation."
+            )
+    coverage = problem.rule(Coverage)
+    if coverage.binds and n * len(problem.places) > _MOST_CLOSE_PAIRS:
+        sample = np.random.default_rng(0).choice(n, min(n, 20), replace=False)
+        pairs = (coverage.bridge.between(sample, slice(None)) <= coverage.reach).mean() * n * len(problem.places)
+        if pairs > _MOST_CLOSE_PAIRS:
+            raise InputError(
+                f"The algorithm {name} would have to spell out about {pairs / 1e6:,.0f} million pairs of a site and a "
+                "place that it covers. Use the algorithm auto, which lists few, or a smaller cover radius."
             )

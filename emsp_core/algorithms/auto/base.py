@@ -1,6 +1,6 @@
 """A reference selection from which `auto` measures all others.
 
-With u = x − base, f(x) = f(base) + ⟨Q·base, u⟩ + f(u). Only the last term needs cuts, and only the sites that
+With u = x − base, f(x) = f(base) + ⟨totals, u⟩ + ½⟨Qu,u⟩. Only the last term needs cuts, and only the sites that
 differ from the base enter it, so choosing thousands of sites costs little more than choosing a few.
 """
 
@@ -20,20 +20,23 @@ class Base:
 
     holds: Mask
     totals: Floats
-    """Each site's total distance to the base."""
+    """Each site's total distance to the base and the existing sites."""
+    to_existing: Floats
+    """The existing sites' part in that."""
 
     @staticmethod
-    def empty(size: int) -> "Base":
-        return Base(np.zeros(size, bool), np.zeros(size))
+    def empty(size: int, to_existing: Floats | None = None) -> "Base":
+        totals = np.zeros(size) if to_existing is None else to_existing
+        return Base(np.zeros(size, bool), totals, totals)
 
     @property
     def spread(self) -> float:
-        return float(self.totals[self.holds].sum() / 2)
+        return float((self.totals[self.holds] + self.to_existing[self.holds]).sum() / 2)
 
     def moved_to(self, sites: Indices, space: Space, clock: Clock) -> "Base":
         """The base for selections like this one, at the cost of only the sites that changed."""
         if len(sites) <= tuning.SMALL_COUNT:
-            return Base.empty(space.size)
+            return Base.empty(space.size, self.to_existing)
         holds = np.zeros(space.size, bool)
         holds[sites] = True
         changed, everyone = np.flatnonzero(holds != self.holds), np.arange(space.size)
@@ -41,4 +44,4 @@ class Base:
         for part in np.array_split(everyone, 1 + space.size * len(changed) // 10_000_000):
             clock.check()
             totals[part] += space.product(part, changed, signs)
-        return Base(holds, totals)
+        return Base(holds, totals, self.to_existing)

@@ -27,7 +27,7 @@ class Branch:
     """Whether a core was too hard for our own tree. Larger ones then go straight to the integer solver."""
 
     def __post_init__(self) -> None:
-        self.bound = min(self.bound, self.context.space.most_spread(self.counts[1]))
+        self.bound = min(self.bound, self.context.problem.most_spread(self.counts[1]))
 
     @property
     def closed(self) -> bool:

@@ -10,6 +10,7 @@ from emsp_core.algorithms.auto.clashes import Clashes
 from emsp_core.algorithms.auto.limits import Limits
 from emsp_core.algorithms.auto.projection import Projection, find_projection
 from emsp_core.algorithms.auto.tiles import make_tiles
+from emsp_core.common.arrays import Floats
 from emsp_core.search import Search
 from emsp_core.sites.definiteness import least_shift
 from emsp_core.sites.spaces import Matrix
@@ -19,6 +20,7 @@ class Context:
     def __init__(self, search: Search) -> None:
         self.search, self.problem, self.space, self.clock = search, search.problem, search.space, search.clock
         self.allowed, self.required = rules.allowed_and_required(self.problem)
+        self.to_existing = self.problem.to_existing.totals
         self.limits = Limits(self.problem)
         self.clashes = Clashes(self.problem, self.clock) if rules.reach(self.problem) > 0 else None
         self.tiles = make_tiles(self.space)
@@ -41,13 +43,32 @@ class Context:
         return min(least_shift(space.between(everyone, everyone), self.clock), 0.0) if worthwhile else 0.0
 
     @cached_property
+    def cone_shift(self) -> float:
+        """With existing sites, a given matrix must be negative semidefinite at right angles to the totals to them."""
+        if not isinstance(self.space, Matrix) or not self.to_existing.any():
+            return self.space.shift(self.clock)
+        return max(0.0, least_shift(_mirrored(self.space.distances, self.to_existing), self.clock))
+
+    @cached_property
     def unit(self) -> float:
-        """About a twentieth of the longest distance that a selection can have."""
+        """About a twentieth of the longest distance that a selection can have, unless existing sites dwarf it."""
         sites = np.flatnonzero(self.allowed)
-        return float(self.space.between(sites[:1], sites).max(initial=0)) / 20 or 1.0
+        longest = self.space.between(sites[:1], sites).max(initial=0)
+        return float(max(longest, self.to_existing[sites].max(initial=0) / 100)) / 20 or 1.0
 
     @property
     def target(self) -> float:
         """A bound of at most this is enough. It stops a little short of the gap, to leave room for rounding."""
         search = self.search
         return search.good_enough if search.best is None else search.lower + 0.95 * (search.good_enough - search.lower)
+
+
+def _mirrored(distances: Floats, direction: Floats) -> Floats:
+    """Q in the mirror that turns this direction, which has no negative entry, into that of (−1, …, −1)."""
+    normal = direction / np.linalg.norm(direction) + 1 / np.sqrt(len(direction))
+    normal /= np.linalg.norm(normal)
+    image = distances @ normal
+    image = 2 * (image - (image @ normal) * normal)
+    mirrored = distances - np.outer(normal, image)
+    mirrored -= np.outer(image, normal)
+    return mirrored

@@ -138,7 +138,7 @@ class Core:
             # The point owes its place to the solver's tolerances, so it is ruled out by name.
             self._rows.append(Rows.of(np.where(chosen, 1.0, -1.0), upper=chosen.sum() - 1))
             if not kept and self.context.limits.might_suit_variables(selection):
-                self._beyond = max(self._beyond, self.context.space.spread(selection))
+                self._beyond = max(self._beyond, self.context.problem.spread(selection))
         self._improve(chosen)
 
     def _cut_at(self, chosen: Mask) -> bool:

@@ -120,7 +120,7 @@ class Tangents(Objective):
 
 
 class Cone(Objective):
-    """With a(x) = ½⟨(Q − shift·I)x, x⟩, √a lies below its tangents whatever the count.
+    """With a(x) = f(x) − ½·shift·⟨x,x⟩, √a lies below its tangents whatever the count.
 
     The model value is 2√(size·a) less its value at the base, so near a = size it moves as f does.
     """
@@ -128,7 +128,7 @@ class Cone(Objective):
     def __init__(self, space: Space, base: Base, unit: float, shift: float, most: int, size: float) -> None:
         super().__init__(space, base, unit, shift)
         self.linear = (base.totals - shift * base.holds) / unit
-        self._at_base = float(self.linear[base.holds].sum() / 2)
+        self._at_base = float(base.spread - shift * base.holds.sum() / 2) / unit
         self._size, self._allowance = size / unit, shift * most / 2
 
     def spread(self, value: Floats | float) -> Floats:

@@ -38,7 +38,8 @@ def run(search: Search) -> None:
     search.offer(guess)
     if search.best is not None:
         guess = search.best
-    ceilings, base = Ceilings.at_first(context.allowed, context.required), Base.empty(search.space.size)
+    ceilings = Ceilings.at_first(context.allowed, context.required)
+    base = Base.empty(search.space.size, context.to_existing)
     branches.append(Branch(context, counts, ceilings, base, guess, np.concatenate([promising, *search.hints]), report))
     try:
         _settle(search, branches, report)
@@ -114,8 +115,9 @@ def _objective(branch: Branch) -> Objective:
     context, (least, most) = branch.context, branch.counts
     space, base, unit = context.space, branch.base, context.unit
     if least < most:
-        size = max(context.search.lower, base.spread, 5 * unit * len(branch.guess) ** 2, unit)
-        return Cone(space, base, unit, space.shift(context.clock), most, size)
+        typical = 5 * unit * len(branch.guess) ** 2 + context.to_existing[branch.guess].sum()
+        size = max(context.search.lower, base.spread, typical, unit)
+        return Cone(space, base, unit, context.cone_shift, most, size)
     if least <= tuning.MOST_FOR_SECTORS and context.projection is not None:
         return Sectors(context.projection, base, unit, least)
     return Tangents(space, base, unit, context.tightest_shift, least)

@@ -18,8 +18,8 @@ class Products:
         self._free, held = np.flatnonzero(lower != upper), master.selection(lower)
         sites, wanted = master.sites[self._free], max(master.counts[0] - len(held), 0)
         self._distances = space.between(sites, sites) / unit
-        self._to_held = space.product(sites, held) / unit
-        self._constant = master.objective.value(space.spread(held)) - master.value(0)
+        self._to_held = (space.product(sites, held) + master.base.to_existing[sites]) / unit
+        self._constant = master.objective.value(master.context.problem.spread(held)) - master.value(0)
         ordered = np.sort(self._distances, axis=1)
         self._most, self._least = (
             ordered[:, ::-1][:, : max(wanted - 1, 0)].sum(axis=1),

@@ -23,7 +23,7 @@ class Relaxation:
         self._resting: list[Clique] = []
         self._dismissals = np.zeros(self.context.space.size, np.int8)
         self._level, self._calm = 0.0, 0
-        self._penalty = 200.0 * len(branch.guess) + 2000
+        self._penalty = 200.0 * len(branch.guess) + 2000 + 10 * self.context.to_existing.max() / master.objective.unit
 
     def run(self, most_rounds: int) -> Floats:
         """Prices sites after at most `most_rounds` rounds of cuts. Returns the last point, on the master's sites."""

@@ -16,7 +16,8 @@ def first_guess(context: Context) -> tuple[Indices, Indices]:
     most = context.problem.count_range[1]
     if len(candidates) > 4000 + 40 * most:
         centre = tiles.delegates[_evenly(len(tiles.delegates), 8)]
-        kept = tiles.spread_out(candidates, context.space.product(candidates, centre), 4000 + 40 * most)
+        remoteness = context.space.product(candidates, centre) / len(centre) + context.to_existing[candidates] / most
+        kept = tiles.spread_out(candidates, remoteness, 4000 + 40 * most)
         candidates = np.union1d(kept, np.flatnonzero(context.required))
     load = context.limits.loads()[:, candidates]
     # With a free count a site is worth its spread for each unit of the limits that it uses.
@@ -28,7 +29,8 @@ def first_guess(context: Context) -> tuple[Indices, Indices]:
             np.argsort(tiles.tile[candidates[guess]], kind="stable")[_evenly(len(guess), _SAMPLE)]
         ]
         scores += (context.space.product(candidates, sample) / len(sample) - scores) / max(step, 1)
-        merit = np.where(context.required[candidates], np.inf, scores / effort)
+        to_existing = context.to_existing[candidates] / min(len(guess), most)
+        merit = np.where(context.required[candidates], np.inf, (scores + to_existing) / effort)
         order = np.argsort(-merit, kind="stable")
         guess = (
             order[:most]

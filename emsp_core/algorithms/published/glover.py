@@ -20,6 +20,6 @@ def run(search: Search) -> None:
     to_later_sites = Rows.of(sparse.hstack([-later, others, w]), upper=0)
 
     model.solve_exactly(
-        lambda: model.rules.with_columns(np.ones(n), 0, math.inf).with_rows(only_if_chosen, to_later_sites),
+        lambda: model.linear_part().with_columns(np.ones(n), 0, math.inf).with_rows(only_if_chosen, to_later_sites),
         lambda point: np.append(point, point[:n] * (later @ point[:n])),
     )

@@ -36,8 +36,12 @@ class Model:
         self.search, self.n = search, search.space.size
         self.rules = rules.full_program(search.problem, search.clock)
         self.allowed = np.flatnonzero(self.rules.upper[: self.n])
-        self.unit = float(search.space.between(self.allowed[:1], self.allowed).max(initial=0)) / 4 or 1.0
+        to_existing = search.problem.to_existing.totals * self.rules.upper[: self.n]
+        longest = search.space.between(self.allowed[:1], self.allowed).max(initial=0)
+        self.unit = float(max(longest, to_existing.max() / 100)) / 4 or 1.0
         """The distance that solvers see as 1."""
+        self.to_existing = to_existing / self.unit
+        """The linear term of the spread."""
         self.fewest, self.most = search.problem.count_range
         self.best_point: Floats | None = None
         """The best selection, with every column of `rules`."""
@@ -54,6 +58,10 @@ class Model:
         distances[np.ix_(self.allowed, self.allowed)] = self.search.space.between(self.allowed, self.allowed)
         return distances / self.unit
 
+    def linear_part(self) -> Program:
+        """`rules`, with the distances to the existing sites as its objective."""
+        return replace(self.rules, objective=np.pad(self.to_existing, (0, len(self.rules.objective) - self.n)))
+
     def largest_selection(self, within: float = 0.5) -> Floats | None:
         """A selection whose count is `within` this of the largest possible; None if there is no selection."""
         while True:
@@ -65,7 +73,7 @@ class Model:
                 return None
             x = self._accept(solution.values)
             self.most = int(min(self.most, solution.bound + 1e-3))
-            self.prove(math.comb(self.most, 2) * self.search.space.diameter)
+            self.prove(self.search.problem.most_spread(self.most))
             if solution.outcome is Outcome.STOPPED:
                 raise Stopped
             if x is not None:
@@ -128,7 +136,7 @@ class Model:
 
     def set_aside(self, x: Floats) -> None:
         """Removes a selection that the solver's tolerance overrates, which would otherwise come back for ever."""
-        self._set_aside = max(self._set_aside, self.search.space.spread(np.flatnonzero(x)))
+        self._set_aside = max(self._set_aside, self.search.problem.spread(np.flatnonzero(x)))
         self.rules = self.rules.with_rows(_all_but(x))
 
     def rejection(self, values: Floats) -> Rows | None:
@@ -157,6 +165,8 @@ class Model:
     def _snapped(self, bound: float) -> float:
         """No relative gap closes on a spread of 0, but a bound below every positive distance proves it."""
         if self.search.lower != 0 or not 0 < bound < 1e-5 * self.unit:
+            return bound
+        if ((self.to_existing > 0) & (self.to_existing * self.unit <= 2 * bound)).any():
             return bound
         for part in blocks(len(self.allowed), len(self.allowed)):
             self.search.clock.check()

@@ -11,4 +11,4 @@ def run(search: Search) -> None:
     if model.largest_selection(within=model.most) is None or model.finished:  # any selection, to scale the gap by
         return
     distances = model.matrix()
-    model.solve_exactly(lambda: replace(model.rules, quadratic=distances), lambda point: point)
+    model.solve_exactly(lambda: replace(model.linear_part(), quadratic=distances), lambda point: point)

@@ -4,6 +4,8 @@ With λ = `space.shift`, P = Q − λI and g(x) = ½⟨Px,x⟩, the spread of a 
 y is h(x,y) = ⟨Py,x⟩ − g(y) + ½λΣx, which falls short of f(x) by g(x − y). That is at most 0 when Σx = Σy. For other
 counts, each plane is lifted by the most that it can fall short at a best selection. Under the paper's conditions
 that lift is 0; docs/algorithms.md has the proofs.
+
+Existing sites act as further sites that every selection holds, with no distance between them.
 """
 
 import math
@@ -28,13 +30,17 @@ class Plane:
     count: float
     lift_above: float = 0.0
     """The most that it falls short at a best selection of more than `count` sites."""
+    existing: int = 0
+    to_existing: float = 0.0
+    """The part of f that is due to the existing sites."""
 
     def lift_below(self, best: float, counts: Counts) -> float:
         """The most that it falls short at a selection of t·count ≤ count sites that is worth at least `best`."""
         if self.f <= best:
             return 0.0
-        worst = self.count * math.sqrt(best / self.f)
-        shares = np.minimum(np.clip([math.floor(worst), math.ceil(worst)], *counts) / self.count, 1)
+        size = self.count + self.existing
+        worst = size * math.sqrt(best / self.f) - self.existing
+        shares = np.minimum((np.clip([math.floor(worst), math.ceil(worst)], *counts) + self.existing) / size, 1)
         return max(0.0, float(((1 - shares) * (self.f - best / shares)).max()))
 
 
@@ -42,6 +48,7 @@ class Tangents:
     def __init__(self, model: Model) -> None:
         self.model, self.search = model, model.search
         self.planes: dict[bytes, Plane] = {}
+        self._existing = len(self.search.problem.existing_sites or ())
 
     def at(self, y: Floats, lift_above: float = 0.0) -> Plane:
         """The tangent at y."""
@@ -50,8 +57,9 @@ class Tangents:
         gradient[model.allowed] = space.product(model.allowed, support, y[support])
         shift = space.shift(model.search.clock) / model.unit
         gradient = gradient / model.unit - shift * y
-        g, count = float(gradient @ y) / 2, float(y.sum())
-        return Plane(gradient + shift / 2, g, g + shift * count / 2, count, lift_above)
+        g, count, to_existing = float(gradient @ y) / 2, float(y.sum()), float(model.to_existing @ y)
+        slope, f = gradient + shift / 2 + model.to_existing, g + shift * count / 2 + to_existing
+        return Plane(slope, g, f, count, lift_above, self._existing, to_existing)
 
     def at_answer(self, answer: Answer, counts: Counts) -> Plane:
         """The tangent at the point y of (ILP_A) or its relaxation, which may be short of optimal by some δ.
@@ -66,8 +74,9 @@ class Tangents:
             return self.at(y)
         delta, lift = max(0.0, answer.bound / self.model.unit - self.height(y, counts)), 0.0
         for w in self.planes.values():
-            alpha = np.clip(delta / (2 * w.g) if w.g > 0 else math.inf, least / w.count, most / w.count)
-            lift = max(lift, float(alpha * delta - alpha**2 * w.g))
+            g, size = w.g + w.to_existing, w.count + w.existing
+            alpha = np.clip(delta / (2 * g) if g > 0 else math.inf, least / size, most / size)
+            lift = max(lift, float(alpha * delta - alpha**2 * g))
         return self.at(y, lift)
 
     def add(self, y: Floats, plane: Plane) -> bool:
