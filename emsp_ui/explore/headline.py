@@ -8,7 +8,6 @@ import streamlit as st
 from emsp_core import Result
 from emsp_core.common import words
 from emsp_core.exports import wording
-from emsp_core.rules import verify
 from emsp_ui.common.text import escape
 from emsp_ui.explore import columns, downloads, outcome, page, widgets
 from emsp_ui.explore.outcome import Outcome
@@ -73,20 +72,12 @@ def way_out(result: Result) -> None:
 
 
 def usage(result: Result) -> None:
-    """Used against allowed, for the capacity and the budget."""
-    problem, shares = result.problem, []
-    if not result.selected:
-        return
-    if problem.capacity is not None:
-        limit = problem.limit("max_capacity") or problem.limit("min_capacity")
-        shares.append(problem.capacities[result.indices].sum() / limit if limit else 1.0)
-    if (budget := problem.limit("budget")) is not None:
-        shares.append(verify.total_cost(problem, result.indices) / budget if budget else 1.0)
-    for line, share in zip(wording.usage(result), shares, strict=True):
-        st.progress(min(float(share), 1.0), escape(line))
-    if {problem.capacity, problem.cost, problem.unit_cost} & set(made_up := columns.illustrative(problem.sites)):
-        used = [name for name in made_up if name in (problem.capacity, problem.cost, problem.unit_cost)]
-        st.caption(escape(f"Illustrative, not real figures: {', '.join(used)}."))
+    """Used against allowed, for each rule that is a total."""
+    for text, share in wording.usage_shares(result):
+        st.progress(min(max(float(share), 0.0), 1.0), escape(text))
+    used = result.problem.given.values()
+    if result.selected and (made_up := [name for name in columns.illustrative(result.problem.sites) if name in used]):
+        st.caption(escape(f"Illustrative, not real figures: {', '.join(made_up)}."))
 
 
 def _verdict(now: Outcome, shown: Result, replay: str | None) -> tuple[str, str, str]:
@@ -117,7 +108,7 @@ def _subtitle(now: Outcome, shown: Result, replay: str | None) -> str:
     rules = wording.rules_in_words(shown.problem)
     if shown.selected:
         rules[0] = f"{len(shown.selected):,} of {words.counted(shown.sites)}"
-        if widest := wording.widest(shown):
+        if widest := wording.goal(shown):
             rules[1:2] = [widest]
     others = len(rules) - _RULES_SHOWN
     return " · ".join(rules[:_RULES_SHOWN] + ([words.counted(others, "more rule")] if others > 0 else []))

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from emsp_core import InputError, Problem, Result, solve
-from emsp_core.rules import verify
 from emsp_core.search import Step
 from emsp_core.solvers import installed_solvers
 from emsp_ui.session import jobs, state
@@ -58,8 +57,8 @@ class Outcome:
         """The result as it stood at a step that found a selection."""
         if (known := self._replayed.get(place)) is None:
             step = self.history[place]
-            found = replace(self._blank(), status="feasible", selected=step.selected or (), seconds=step.seconds)
-            known = _described(replace(found, objective=step.lower, bound=step.upper))
+            found = replace(self._blank(), status="feasible", seconds=step.seconds, bound=step.upper)
+            known = found.with_sites(self.problem.sites.find(step.selected or ()), step.lower)
             self._replayed = {place: known}
         return known
 
@@ -78,14 +77,3 @@ def start() -> Outcome:
         jobs.forget(SLOT)
         return Outcome(Problem(session.sites), mistake=str(error))
     return Outcome(problem, jobs.run(SLOT, solve, problem, start=session.start, **session.options.keywords()))
-
-
-def _described(result: Result) -> Result:
-    problem, chosen = result.problem, result.indices
-    if len(chosen) > 1:
-        distance, one, other = problem.space.closest_pair(chosen)
-        result = replace(result, closest_pair=distance, closest_ids=(problem.sites.ids[one], problem.sites.ids[other]))
-    if problem.unit_cost is not None:
-        amounts = map(int, verify.throughput(problem, chosen))
-        result = replace(result, throughput=dict(zip(result.selected, amounts, strict=True)))
-    return result
