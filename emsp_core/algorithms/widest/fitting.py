@@ -42,6 +42,7 @@ class Fitting:
         self._linked_at: dict[int, float] = {}
         self._pairs: set[tuple[int, int]] = set()
         self._wanted: list[int] = []
+        self._stalled = 0
         sites = ground.free[ground.room[ground.free] > width]
         self.impossible = len(sites) < ground.needed
         """Proved: no selection is wider than the width."""
@@ -67,7 +68,8 @@ class Fitting:
         self._solver.conf_budget(_CONFLICTS)
         # Expecting an interrupt makes PySAT release the interpreter's lock, and leave our handler of Ctrl-C in place.
         satisfied = self._solver.solve_limited(expect_interrupt=True)
-        if satisfied is None:
+        self._stalled += _CONFLICTS * (satisfied is None)
+        if self._stalled > _LINK_EFFORT * len(self.cells):  # so that relinking never takes longer than solving
             self._refresh_all(clock)
         self.impossible = satisfied is False
         if not satisfied:
@@ -138,6 +140,7 @@ class Fitting:
             if self._linked_at.get(cell) != self.width:
                 clock.check()
                 self._refresh(cell)
+        self._stalled = 0
 
     def _refresh(self, cell: int) -> None:
         """Links a cell that is new, or was linked at a smaller width, and its other half. Its parent must be fresh."""
