@@ -8,9 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 from emsp_core import algorithms
-from emsp_core.algorithms.widest.ground import FEW
+from emsp_core.algorithms.widest.fitting import Unsuitable
+from emsp_core.algorithms.widest.ground import FEW, Ground
 from emsp_core.algorithms.widest.packing import MOST_SITES, pack
 from emsp_core.algorithms.widest.scatter import farthest_first, quick_ceiling, sample, width
+from emsp_core.algorithms.widest.usable import is_tight, usable_sites
 from emsp_core.common.clock import Clock, Stopped, part_of
 from emsp_core.rules import Problem, allowed_and_required, broken_rule, full_program, reach, side_rows
 from emsp_core.search import Result, Search, Step, Trail
@@ -38,6 +40,9 @@ def best(
     if method.algorithm == "auto" and known_bound > -math.inf:
         impossible, starts = _screen(problem, method.solver, part_of(clock, 0.5, _LOOK), starts, any_will_do=False)
         known_bound = -math.inf if impossible else known_bound
+        if not impossible and (few := _without_unusable_sites(problem, clock, starts)) is not None:
+            result = algorithms.run(few, method, clock, on_progress=on_progress, starts=starts, known_bound=known_bound)
+            return replace(result, problem=problem)
     return algorithms.run(
         problem, method, clock, on_progress=on_progress, starts=starts, known_bound=known_bound, trail=trail
     )
@@ -53,6 +58,27 @@ def find(problem: Problem, solver: str | None, clock: Clock, starts: Starts = ()
     if impossible:
         return Result(problem, "infeasible", "auto", make_solver(solver).name, clock.elapsed)
     return algorithms.find_any(problem, solver, clock, starts)
+
+
+def _without_unusable_sites(problem: Problem, clock: Clock, starts: Starts) -> Problem | None:
+    """The same selections among far fewer sites, if the separation looks like the largest. None if it does not.
+
+    It looks so if it is the very width of a start, and a quick search finds nothing clearly wider.
+    """
+    radius, least = reach(problem), problem.count_range[0]
+    if radius == 0 or len(problem.sites) <= FEW_SITES:
+        return None
+    selections, spare = map(problem.sites.find, starts), 2 * problem.space.tolerance(radius)
+    if not any(len(chosen) >= least and 0 <= width(problem, chosen) - radius <= spare for chosen in selections):
+        return None
+    ground = Ground.of(problem)
+    with suppress(Stopped, Unsuitable):
+        if is_tight(ground, radius, clock):
+            # This takes about as long as the proof of the largest separation, which the clock has been running for.
+            kept = usable_sites(ground, radius, part_of(clock, 0.5, max(_LOOK, 3 * clock.elapsed)))
+            if np.count_nonzero(kept) >= least:
+                return problem.vary(exclude=[*problem.exclude, *problem.sites.ids[ground.free[~kept[ground.free]]]])
+    return None
 
 
 def _in_one_program(problem: Problem, solver: str | None, clock: Clock, starts: Starts) -> Result | None:

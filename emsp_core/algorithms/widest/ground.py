@@ -10,6 +10,8 @@ from emsp_core.rules import Problem, allowed_and_required
 from emsp_core.sites.spaces import Euclidean, Space, blocks
 
 FEW = 30
+MANY = 60
+"""Beyond this count, cells seldom settle a question that an integer program cannot."""
 MOST_COUNT = 200
 
 
@@ -30,7 +32,8 @@ class Ground:
     def of(problem: Problem) -> "Ground":
         space, (allowed, required) = problem.space, allowed_and_required(problem)
         pinned, everyone = np.flatnonzero(required), np.arange(space.size)
-        room = np.full(space.size, space.closest_pair(pinned)[0] if len(pinned) > 1 else math.inf)
+        closest = problem.closest_pair(pinned)
+        room = np.minimum(problem.to_existing.nearest, math.inf if closest is None else closest[0])
         for part in blocks(len(pinned), space.size):
             np.minimum(room, space.between(pinned[part], everyone).min(axis=0), out=room)
         return Ground(space, np.flatnonzero(allowed & ~required), problem.count_range[0] - len(pinned), pinned, room)
@@ -38,7 +41,8 @@ class Ground:
     @property
     def suits_cells(self) -> bool:
         """Whether there is anything to pack, and not so much that jostling and counting by clauses would never end."""
-        return 1 <= self.needed <= min(MOST_COUNT, len(self.free)) and self.needed + len(self.pinned) >= 2
+        fewest = 1 if self.room[0] < math.inf else 2
+        return fewest <= self.needed <= min(MOST_COUNT, len(self.free))
 
     @property
     def is_best_left_to_cells(self) -> bool:

@@ -8,7 +8,6 @@ from emsp_core.algorithms.widest.ground import Ground
 from emsp_core.algorithms.widest.jostling import Jostling
 from emsp_core.common.arrays import Indices
 from emsp_core.common.clock import Clock
-from emsp_core.rules import TOLERANCE
 
 _MOST_FAILURES = 10  # of jostling in a row, before the proof begins
 _STRETCH = 4000  # effort on the proof, after which jostling and the ceiling each get a turn
@@ -33,11 +32,11 @@ class Narrowing:
     @property
     def _beyond(self) -> float:
         """Distances that differ from the width only by rounding are not worth a search of their own."""
-        return self.width * (1 + TOLERANCE)
+        return self.width + self.ground.space.tolerance(self.width)
 
     def run(self, clock: Clock) -> Iterator[None]:
         """Yields whenever the selection or the ceiling may have improved. Ends with the proof, or without cells."""
-        while self._failures < min(self.ground.needed // 2, _MOST_FAILURES) and self.ceiling > self._beyond:
+        while self._failures < min((self.ground.needed + 1) // 2, _MOST_FAILURES) and self.ceiling > self._beyond:
             self._failures = 0 if self._take(self._jostling.attempt(self.width, clock)) else self._failures + 1
             yield
         try:

@@ -16,7 +16,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from emsp_core.algorithms.widest.fitting import Fitting, Unsuitable
-from emsp_core.algorithms.widest.ground import Ground
+from emsp_core.algorithms.widest.ground import MANY, Ground
 from emsp_core.algorithms.widest.jostling import Jostling
 from emsp_core.algorithms.widest.scatter import covering_radius, farthest_first, sample, width
 from emsp_core.common.arrays import Indices
@@ -31,7 +31,6 @@ from emsp_core.solvers.solver import Request
 MOST_SITES = 6000
 """Beyond this, the close pairs are too many to hold, and an even net of `NET` sites stands in for all."""
 NET = 1500
-_MOST_FOR_CELLS = 60  # a larger count goes straight to the integer program, if that can hold all the sites
 _EFFORT = 10_000  # on cells, before the integer program has its turn
 _nets: WeakKeyDictionary[Space, tuple[Sequence[str], Indices, float]] = WeakKeyDictionary()
 
@@ -79,7 +78,7 @@ def pack(problem: Problem, solver: str | None, clock: Clock) -> Packing:
 
 def _by_cells(ground: Ground, radius: float, clock: Clock) -> Packing | None:
     """None if the question is still open."""
-    if not ground.suits_cells or (ground.needed > _MOST_FOR_CELLS and len(ground.free) <= MOST_SITES):
+    if not ground.suits_cells or (ground.needed > MANY and len(ground.free) <= MOST_SITES):
         return None
     jostling, patient = Jostling(ground), ground.is_best_left_to_cells
     for _ in range(3 if patient else 1):

@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 from emsp_core.common.arrays import Floats, Indices, Mask
 from emsp_core.common.clock import Clock
 from emsp_core.rules import Problem, allowed_and_required, side_rows
+from emsp_core.rules.custom import Custom
 from emsp_core.sites.spaces import Euclidean, Space, blocks
 
 SAMPLE = 20_000
@@ -47,15 +48,8 @@ def farthest_first(
 
 
 def width(problem: Problem, chosen: Indices) -> float:
-    """The largest separation that these sites keep under the problem's rule: always a distance between two sites."""
-    space = problem.space
-    if len(chosen) < 2:
-        return math.inf
-    if problem.separation_rule == "pairwise":
-        return space.closest_pair(chosen)[0]
-    everyone = np.arange(space.size)
-    parts = (space.between(everyone[part], chosen) for part in blocks(space.size, len(chosen)))
-    return min(float(np.partition(block, 1, axis=1)[:, 1].min()) for block in parts)
+    """The largest separation that these sites keep under the problem's rule; infinite for a site that is alone."""
+    return problem.dial("separation").needs(chosen)
 
 
 def covering_radius(space: Euclidean, sites: Indices, centres: Indices) -> float:
@@ -66,14 +60,16 @@ def covering_radius(space: Euclidean, sites: Indices, centres: Indices) -> float
 def quick_ceiling(problem: Problem, clock: Clock) -> float:
     """A separation that no selection exceeds: split the sites into count − 1 cells, and two chosen must share one."""
     space, (allowed, required) = problem.space, allowed_and_required(problem)
-    sites = np.flatnonzero(allowed)
-    centres = farthest_first(space, sample(space, sites), max(problem.count_range[0], 2) - 1, clock=clock)[0]
+    sites, plain = np.flatnonzero(allowed), min(problem.longest_distance, width(problem, np.flatnonzero(required)))
+    if problem.count_range[0] < 2:
+        return plain
+    centres = farthest_first(space, sample(space, sites), problem.count_range[0] - 1, clock=clock)[0]
     if isinstance(space, Euclidean):
         ceiling = 2 * covering_radius(space, sites, centres)
     else:  # given distances need not obey the triangle inequality, so measure each cell
         cell = space.between(sites, centres).argmin(axis=1)
         ceiling = max(space.between(sites[cell == k], sites[cell == k]).max() for k in np.unique(cell))
-    return min(float(ceiling) * (1 + 1e-12), space.diameter, width(problem, np.flatnonzero(required)))
+    return min(float(ceiling) * (1 + 1e-12), space.diameter, plain)
 
 
 def wander(
@@ -87,7 +83,7 @@ def wander(
     sites = np.union1d(sample(space, np.flatnonzero(allowed)), start)
     room, chosen = _Room(problem, sites, variables), np.isin(sites, start)
     queue = deque(np.flatnonzero(chosen & ~required[sites]))
-    nearest = _nearest_chosen(space, sites, np.arange(len(sites)), chosen)
+    nearest = _nearest_chosen(problem, sites, np.arange(len(sites)), chosen)
     best, rng = nearest[chosen].min(), np.random.default_rng(moves)
     for _ in range(moves if queue else 0):
         if clock.expired or not queue:
@@ -97,9 +93,9 @@ def wander(
         old = queue.popleft()
         chosen[old] = False
         orphans = np.flatnonzero(space.between(sites[old : old + 1], sites)[0] <= nearest * (1 + 1e-12))
-        nearest[orphans] = _nearest_chosen(space, sites, orphans, chosen)
+        nearest[orphans] = _nearest_chosen(problem, sites, orphans, chosen)
         enough, fits = room.after(chosen)
-        if not enough or chosen.sum() < max(problem.count_range[0], 2):
+        if not enough or chosen.sum() < problem.count_range[0]:
             fits &= ~chosen
             fits[old] = False
             new = np.where(fits, nearest, -1).argmax() if fits.any() else old
@@ -112,15 +108,15 @@ def wander(
             yield sites[chosen]
 
 
-def _nearest_chosen(space: Space, sites: Indices, places: Indices, chosen: Mask) -> Floats:
-    """For the sites at these places, the distance to the nearest chosen site other than itself."""
+def _nearest_chosen(problem: Problem, sites: Indices, places: Indices, chosen: Mask) -> Floats:
+    """For the sites at these places, the distance to the nearest existing or chosen site other than itself."""
     nearest, others = np.zeros(len(places)), sites[chosen]
     for part in blocks(len(places), len(others)):
         some = sites[places[part]]
-        block = space.between(others, some)
+        block = problem.space.between(others, some)
         block[others[:, None] == some] = math.inf
-        nearest[part] = block.min(axis=0)
-    return nearest
+        nearest[part] = block.min(axis=0, initial=math.inf)
+    return np.minimum(nearest, problem.to_existing.nearest[sites[places]])
 
 
 class _Room:
@@ -128,7 +124,8 @@ class _Room:
 
     def __init__(self, problem: Problem, sites: Indices, variables: Mapping[str, float]) -> None:
         rows = side_rows(problem)
-        held = rows.matrix[:, len(problem.sites) :] @ np.array([variables[v.name] for v in problem.variables], float)
+        values = np.array([variables[variable.name] for variable in problem.variables], float)
+        held = rows.matrix[:, len(problem.sites) :] @ problem.rule(Custom).unknowns.columns(values)
         self._matrix = rows.matrix[:, sites]
         self._rows = np.repeat(np.arange(len(rows)), np.diff(self._matrix.indptr))
         self._lower, self._upper = rows.lower - held - 1e-9, rows.upper - held + 1e-9

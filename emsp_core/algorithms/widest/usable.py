@@ -5,13 +5,22 @@ import math
 import numpy as np
 
 from emsp_core.algorithms.widest.fitting import Fitting
-from emsp_core.algorithms.widest.ground import Ground
+from emsp_core.algorithms.widest.ground import MANY, Ground
+from emsp_core.algorithms.widest.jostling import Jostling
 from emsp_core.common.arrays import Indices, Mask
 from emsp_core.common.clock import Clock
 
 _GRAIN = 0.06
 """A cell this small, relative to the separation, is kept whole once one of its sites has proved usable."""
 _SHAKES = 3
+_SLACK = 1.02  # with this much to spare, most sites are usable
+
+
+def is_tight(ground: Ground, radius: float, clock: Clock) -> bool:
+    """A quick guess at whether `usable_sites` is worth its time."""
+    if not ground.suits_cells or ground.needed > MANY:
+        return False
+    return ground.width(Jostling(ground).attempt(radius, clock)) < radius * _SLACK
 
 
 def usable_sites(ground: Ground, radius: float, clock: Clock) -> Mask:

@@ -4,13 +4,19 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from emsp_core import InputError, Problem, load_sites, solve
-from emsp_core.algorithms.widest import packing, scatter
+from emsp_core import InputError, Problem, algorithms, load_sites, solve
+from emsp_core.algorithms.widest import fitting, scatter
 from emsp_core.common.clock import Clock
 from emsp_core.questions import probing
 from emsp_core.questions.widest import estimate_widest, with_pairs
 from tests.core.questions.support import PUBLISHED, cases, on_a_line, widths
-from tests.enumeration import LAYOUTS, assert_matches_enumeration, distances, feasible_selections, random_problem
+from tests.enumeration import (
+    LAYOUTS,
+    assert_goal_matches_enumeration,
+    assert_matches_enumeration,
+    feasible_selections,
+    random_problem,
+)
 
 
 def widest_problem(seed, **given):
@@ -35,6 +41,42 @@ def assert_widest(problem, result):
 def test_the_largest_separation_and_its_best_spread_match_enumeration(seed, options):
     problem = widest_problem(seed)
     assert_widest(problem, solve(problem, explain=False, **options))
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_new_sites_keep_the_largest_separation_from_existing_ones_too(seed):
+    rules = [["existing"], ["outposts", "pins"], ["existing", "coverage"], ["outposts", "neighbourhood"]][seed % 4]
+    problem = replace(random_problem(seed, rules=rules), separation="max")
+    assert_goal_matches_enumeration(problem, solve(problem, explain=False))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_probes_alone_prove_it_where_there_is_no_sat_solver(seed, monkeypatch):
+    monkeypatch.setattr(fitting, "find_spec", lambda name: None)
+    problem = widest_problem(seed, rules=["pins"][: seed % 2], count="fixed", n=11)
+    assert_widest(problem, solve(problem, explain=False))
+
+
+def test_each_better_selection_and_ceiling_is_reported_on_the_way():
+    problem, steps = Problem(load_sites(np.random.default_rng(0).random((150, 2))), count=7, separation="max"), []
+    result = solve(problem, on_goal=steps.append)
+    found = [step for step in steps if step.selected]
+    assert len(found) > 1
+    assert all(problem.closest_pair(problem.sites.find(step.selected))[0] == step.value for step in found)
+    assert steps[0].bound > steps[-1].bound == steps[-1].value == result.problem.separation
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(3))
+def test_leaving_out_the_unusable_sites_keeps_the_best_spread_and_the_problem(seed, monkeypatch):
+    pytest.importorskip("pysat")
+    sites = load_sites(np.random.default_rng(seed).random((150, 2)))
+    problem, sizes, run = Problem(sites, count=7, separation="max", exclude=["1"]), [], algorithms.run
+    monkeypatch.setattr(algorithms, "run", lambda p, *a, **k: sizes.append(len(p.exclude)) or run(p, *a, **k))
+    result = solve(problem)
+    assert sizes[-1] > 75
+    assert result.problem.exclude == problem.exclude
+    assert result.objective == pytest.approx(run(result.problem, algorithms.Method(), Clock()).objective, rel=2e-6)
 
 
 @pytest.mark.parametrize("options", PUBLISHED)
@@ -85,24 +127,6 @@ def test_the_quick_ceiling_is_never_below_the_largest_separation(seed):
     problem = with_pairs(widest_problem(seed, layout=LAYOUTS[seed % len(LAYOUTS)], rules=["pins"][: seed % 2]))
     if known := widths(problem):
         assert scatter.quick_ceiling(problem, Clock()) >= max(known.values()) * (1 - 1e-9)
-
-
-@pytest.mark.parametrize("seed", range(120))
-@pytest.mark.parametrize("by_net", [False, True])
-def test_packing_agrees_with_enumeration_on_whether_the_count_fits(seed, by_net, monkeypatch):
-    if by_net:
-        monkeypatch.setattr(packing, "MOST_SITES", 0)
-        monkeypatch.setattr(packing, "NET", 6)
-    problem = random_problem(seed, rules=["pins"][: seed % 2], count="fixed", n=11)
-    separation = np.quantile(distances(problem), np.random.default_rng(seed).uniform(0.1, 0.9), method="nearest")
-    problem = replace(problem, separation=separation)
-    if seed % 4 < 2:
-        problem = replace(problem, separation=separation / 2, separation_rule="neighbourhood")
-    answer, selections = packing.pack(problem, None, Clock()), feasible_selections(problem)
-    assert not (answer.impossible and selections)
-    promised = feasible_selections(replace(problem, separation_rule="pairwise")) if by_net else selections
-    assert answer.sites is None or tuple(sorted(answer.sites)) in promised
-    assert by_net or answer.impossible or answer.sites is not None
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -41,7 +41,7 @@ def finished(ground):
 
 
 def assert_largest(ground, search):
-    assert search.width <= search.ceiling <= search.width * (1 + 2e-9)
+    assert search.width <= search.ceiling <= search.width + ground.space.tolerance(search.width)
     assert not len(selections(ground, search.ceiling))
     assert search.width == 0 or sorted(search.chosen) in selections(ground, np.nextafter(search.width, 0)).tolist()
 
