@@ -1,7 +1,6 @@
 """Plans side by side, in plain text, for the report and the app. They need not have the same candidates."""
 
 from collections.abc import Mapping
-from dataclasses import fields
 from typing import NamedTuple
 
 from emsp_core.common import words
@@ -31,7 +30,7 @@ def figure_rows(plans: Plans) -> list[list[str]]:
 
 def rule_differences(plans: Plans) -> tuple[list[str], dict[str, list[str]]]:
     """The rules that all plans have, and each plan's others. The candidates count as a rule."""
-    rules = {name: [_candidates(plan), *rules_in_full(plan.problem)] for name, plan in plans.items()}
+    rules = {name: [candidates(plan), *rules_in_full(plan.question)] for name, plan in plans.items()}
     shared = [rule for rule in next(iter(rules.values())) if all(rule in own for own in rules.values())]
     return shared, {name: [rule for rule in own if rule not in shared] for name, own in rules.items()}
 
@@ -50,7 +49,7 @@ def every_site(sites: Sites, ids: tuple[str, ...]) -> str:
 def rules_in_full(problem: Problem) -> list[str]:
     """The rules in words, with every site that they name."""
     rules, known = wording.rules_in_words(problem), set(problem.sites.ids)
-    for ids in (getattr(problem, field.name) for field in fields(problem)):
+    for ids in problem.given.values():
         if isinstance(ids, tuple) and ids and all(isinstance(site, str) and site in known for site in ids):
             short, whole = site_list(problem.sites, ids), every_site(problem.sites, ids)
             rules = [rule.replace(short, whole) for rule in rules]
@@ -58,7 +57,8 @@ def rules_in_full(problem: Problem) -> list[str]:
 
 
 def _figures(plan: Result, first: Result) -> dict[str, str]:
-    figures = {"Result": wording.verdict(plan), **dict(wording.figures(plan))}
+    goal = wording.goal(plan)
+    figures = {"Result": wording.verdict(plan), **({"Goal": goal} if goal else {}), **dict(wording.figures(plan))}
     figures.pop("Time taken", None)
     if plan is not first and plan.objective is not None and first.objective and plan.unit == first.unit:
         gain = plan.objective / first.objective - 1
@@ -70,7 +70,7 @@ def _figures(plan: Result, first: Result) -> dict[str, str]:
     return figures
 
 
-def _candidates(plan: Result) -> str:
+def candidates(plan: Result) -> str:
     sites = plan.problem.sites
     return f"{words.counted(len(sites), 'candidate')} of {sites.label}"
 

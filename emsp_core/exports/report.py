@@ -8,16 +8,20 @@ from numbers import Integral
 from typing import Any
 
 import jinja2
+import numpy as np
 import pandas as pd
 
 from emsp_core.common import words
 from emsp_core.exports import comparison, report_charts, report_map, sweeps, wording
 from emsp_core.exports.tables import site_table
 from emsp_core.readers.datasets import BASEMAP_CREDIT, DATASETS
+from emsp_core.rules import KEYWORDS
+from emsp_core.rules.keywords import Column
 from emsp_core.search import Result
+from emsp_core.sites import site_list
 
 MOST_ROWS, MOST_COLUMNS, MOST_CHARACTERS = 2_000, 9, 80
-_CODE = re.compile(r"id\b|code|zip|year|phone", re.IGNORECASE)
+_CODE = re.compile(r"(\b|_)id$|code|zip|year|phone", re.IGNORECASE)
 
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader(__package__),
@@ -38,6 +42,7 @@ class Table:
 
 def report(result: Result, sweep: Sequence[Result] = (), plans: Mapping[str, Result] | None = None) -> str:
     sites, rule = result.problem.sites, sweeps.swept_rule(sweep)
+    name = sweeps.swept_name(sweep[0], rule) if sweep else ""
     headings, *rows = sweeps.sweep_rows(sweep, rule)
     return _TEMPLATES.get_template("report.html").render(
         result=result,
@@ -45,14 +50,17 @@ def report(result: Result, sweep: Sequence[Result] = (), plans: Mapping[str, Res
         words=wording,
         today=datetime.date.today(),
         meaning=_meaning(result),
-        rules=comparison.rules_in_full(result.problem),
+        closest=_closest(result),
+        rules=comparison.rules_in_full(result.question),
         plans=_plans(plans) if plans else None,
         map=report_map.draw(result),
         convergence=report_charts.convergence(result),
-        rule=rule,
+        goal_progress=report_charts.goal_progress(result),
+        rule=name,
         sweep_rules=_sweep_rules(result, sweep),
         curve=report_charts.sweep_curve(sweep, rule),
-        sweep=Table(headings, [True] * 5 + [False], rows),
+        trade_off=report_charts.spread_against_coverage(sweep),
+        sweep=Table(headings, [True] * (len(headings) - 1) + [False], rows),
         site_table=_sites(result),
         made_up=[name for name in _illustrative(result) if name in _rule_columns(result)],
         basemap_credit=BASEMAP_CREDIT,
@@ -84,19 +92,31 @@ def _meaning(result: Result) -> str:
     if result.status == "unknown":
         return "The search ended early. A selection that keeps the rules may still exist."
     if wording.is_proved_best(result):
-        return "No other selection that keeps the rules is more spread out."
+        among = "" if result.goal is None else " and does as well at the goal"
+        return f"No other selection that keeps the rules{among} is more spread out."
     if result.is_alternative:
         return "This selection keeps every rule, and was made to differ from the best one."
     return "It keeps every rule, but a better selection is not ruled out."
+
+
+def _closest(result: Result) -> str:
+    """The closest pair by name. One of the two may be an existing site, from another file."""
+    problem, names = result.problem, []
+    for site in result.closest_ids or ():
+        chosen = site in result.selected and site_list(problem.sites, [site]) not in names
+        if chosen or (existing := problem.existing_sites) is None:
+            names.append(site_list(problem.sites, [site]))
+        else:
+            names.append(f"{site_list(existing.take(np.flatnonzero(existing.ids == site)[:1]), [site])}, existing")
+    return ", ".join(names)
 
 
 def _sweep_rules(result: Result, sweep: Sequence[Result]) -> list[str]:
     """The rules that the sweep holds fixed, if a reader would be wrong to assume that they are the result's."""
     if not sweep or any(point.problem is result.problem for point in sweep):
         return []
-    own, (first, *others) = (
-        comparison.rules_in_full(result.problem),
-        [comparison.rules_in_full(r.problem) for r in sweep],
+    own, first, *others = (
+        [comparison.candidates(one), *comparison.rules_in_full(one.question)] for one in (result, *sweep)
     )
     fixed = [rule for rule in first if all(rule in rules for rules in others)]
     return [] if set(fixed) <= set(own) and len(own) <= max(map(len, [first, *others])) else fixed
@@ -104,8 +124,9 @@ def _sweep_rules(result: Result, sweep: Sequence[Result]) -> list[str]:
 
 def _rule_columns(result: Result) -> list[str]:
     problem = result.problem
-    named = [problem.capacity, problem.cost, problem.unit_cost, problem.group]
-    return [name for name in (*named, *(rule.weights for rule in problem.constraints)) if isinstance(name, str)]
+    named = [value for name, value in problem.given.items() if isinstance(KEYWORDS[name].kind, Column)]
+    weights = [rule.weights for rule in problem.constraints if isinstance(rule.weights, str)]
+    return [*named, *weights, *(wording.rule_columns(result) if result.selected else ())]
 
 
 def _illustrative(result: Result) -> tuple[str, ...]:
@@ -115,7 +136,7 @@ def _illustrative(result: Result) -> tuple[str, ...]:
 
 
 def _sites(result: Result) -> Table:
-    table, used = site_table(result), ["throughput", *_rule_columns(result)]
+    table, used = site_table(result), _rule_columns(result)
     table = table.drop(columns=[name for name in _illustrative(result) if name not in used], errors="ignore")
     ranked = dict.fromkeys([*table.columns[:2], *(name for name in used if name in table), *table.columns])
     kept = set(list(ranked)[:MOST_COLUMNS])
@@ -126,17 +147,19 @@ def _sites(result: Result) -> Table:
             f"Showing {len(shown):,} of {len(table):,} sites and {shown.shape[1]} of {table.shape[1]} columns. "
             "The CSV and Excel exports hold them all."
         )
-    # Years, postcodes and other codes are numbers too, so only what is known to be an amount gets separators.
-    amounts = [name in used or _looks_like_amounts(shown[name]) for name in shown]
+    # Years, postcodes and other codes are numbers too, and get no separators.
+    amounts = [_holds_amounts(shown[name], name in used) for name in shown]
     rows = [[str(number), *map(_cell, row, amounts)] for number, row in enumerate(shown.itertuples(index=False), 1)]
     return Table(["#", *shown.columns], [True, *(kind.kind in "iuf" for kind in shown.dtypes)], rows, note)
 
 
-def _looks_like_amounts(column: pd.Series) -> bool:
-    """Codes are whole, and all about as long as each other."""
+def _holds_amounts(column: pd.Series, used: bool) -> bool:
+    """Unless a rule uses them, whole numbers that are all about as long as each other are taken for codes."""
     if column.dtype.kind not in "iuf" or not len(values := column.dropna().abs()):
         return False
-    return bool((values % 1).any() or values.max() > 20 * values.min() > 0) and not _CODE.search(str(column.name))
+    return bool(used or (values % 1).any() or values.max() > 20 * values.min() > 0) and not _CODE.search(
+        str(column.name)
+    )
 
 
 def _cell(value: Any, amount: bool) -> str:

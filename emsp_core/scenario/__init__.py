@@ -7,7 +7,7 @@ import hashlib
 import json
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,7 @@ from emsp_core.errors import InputError
 from emsp_core.rules import Problem
 from emsp_core.scenario import stored_plans, stored_results, stored_rules, stored_sites
 from emsp_core.search import Result
+from emsp_core.sites import Sites
 
 FORMAT = 1
 _MARK = "emsp_scenario"
@@ -50,8 +51,7 @@ class Scenario:
         plans: Mapping[str, Result] | None = None,
     ) -> "Scenario":
         """The scenario that asks what this result answers."""
-        problem = result.problem if result.separation_ceiling is None else replace(result.problem, separation="max")
-        return cls(problem, result, options or {}, sweep, plans=plans or {})
+        return cls(result.question, result, options or {}, sweep, plans=plans or {})
 
 
 def is_scenario(data: bytes) -> bool:
@@ -66,11 +66,11 @@ def dumps(scenario: Scenario) -> bytes:
         raise InputError("The result is not for this scenario's sites and rules. Solve it again, or leave it out.")
     document: dict[str, Any] = {
         _MARK: FORMAT,
-        "rules": stored_rules.write(stored_rules.rules_of(problem), problem.sites),
+        "rules": stored_rules.write(problem.given, problem.sites),
         "options": {name: scenario.options[name] for name in _OPTIONS if _given(scenario.options.get(name))},
         "result": None if result is None else stored_results.write(result, problem),
         "sweep": [stored_results.write(other, problem) for other in answers],
-        "sites": stored_sites.write(problem.sites),
+        "sites": stored_sites.write(problem.sites, problem.other_sites),
     }
     document["checksum"] = _checksum(document)
     if scenario.plans:
@@ -95,8 +95,7 @@ def loads(data: bytes) -> Scenario:
             warnings.append(f"A result saved in the scenario was set aside, because {reason}.")
             return None
 
-    free = ["separation"] if problem.separation == "max" else []
-    result = document["result"].optional(lambda stored: reopen(stored, free))
+    result = document["result"].optional(lambda stored: reopen(stored, ()))
     sweep = [reopen(stored, stored_results.SWEPT) for stored in document["sweep"].each()]
     plans: dict[str, Result] = {}
     if (kept := document["plans"]).value is not None:
@@ -158,14 +157,16 @@ def _given(option: Any) -> bool:
 
 def _answers(result: Result, problem: Problem) -> bool:
     swept = [name for name in stored_results.SWEPT if getattr(result.problem, name) != getattr(problem, name)]
-    widest = swept == ["separation"] and problem.separation == "max"
-    return _same_but_swept(result.problem, problem) and (not swept or widest)
+    pushed = problem.aim.keywords if problem.aim is not None and result.goal is not None else []
+    same_goal = not swept or result.question.goal_words == problem.goal_words
+    return _same_but_swept(result.problem, problem) and set(swept) <= set(pushed) and same_goal
 
 
 def _same_but_swept(one: Problem, other: Problem) -> bool:
-    def fixed(problem: Problem) -> dict[str, Any]:
-        rules = stored_rules.rules_of(problem)
-        return stored_rules.write({k: rules[k] for k in rules if k not in stored_results.SWEPT}, problem.sites)
+    def fixed(problem: Problem) -> tuple[dict[str, Any], dict[str, str]]:
+        rules = {name: value for name, value in problem.given.items() if name not in stored_results.SWEPT}
+        files = {name: rules.pop(name).fingerprint for name in list(rules) if isinstance(rules[name], Sites)}
+        return stored_rules.write(rules, problem.sites), files
 
     same_sites = one.sites is other.sites or one.sites.fingerprint == other.sites.fingerprint
     return same_sites and fixed(one) == fixed(other)

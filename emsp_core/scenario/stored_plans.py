@@ -1,6 +1,7 @@
 """Kept plans as JSON, and back. Each has its own rules, and its own candidates where they are not the scenario's."""
 
 from collections.abc import Mapping
+from functools import cache
 from typing import Any
 
 from emsp_core.common.json_field import Field
@@ -21,13 +22,19 @@ def write(plans: Mapping[str, Result], scenario_sites: dict[str, Any]) -> dict[s
     """`scenario_sites` is as stored. Candidates that several plans share are stored once."""
     check(plans)
     sets, kept = [scenario_sites], []
+
+    @cache
+    def number_of(sites: Sites, *others: Sites) -> int:
+        if (stored := stored_sites.write(sites, others)) not in sets:
+            sets.append(stored)
+        return sets.index(stored)
+
     for name, plan in plans.items():
-        problem = plan.problem
-        if (sites := stored_sites.write(problem.sites)) not in sets:
-            sets.append(sites)
-        rules = stored_rules.write(stored_rules.rules_of(problem), problem.sites)
-        result = stored_results.write(plan, problem)
-        kept.append({"name": name, "sites": sets.index(sites), "rules": rules, "result": result})
+        asked = plan.question
+        rules, result = stored_rules.write(asked.given, asked.sites), stored_results.write(plan, asked)
+        kept.append(
+            {"name": name, "sites": number_of(asked.sites, *asked.other_sites), "rules": rules, "result": result}
+        )
     return {"kept": kept, "sites": sets[1:]}
 
 

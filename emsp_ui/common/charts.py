@@ -1,6 +1,7 @@
 """The convergence charts. They are plain Vega-Lite, because Altair's checks take longer than a frame may.
 
-charts.convergence(result.history)                               # one solve
+charts.of_result(result)                                         # its goal if it has one, else its spread
+charts.convergence(job.updates, title="Sites")                   # steps of the spread, or of a goal
 charts.convergence({"auto": one.history, "Glover": other.history})   # overlaid
 """
 
@@ -10,50 +11,72 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from emsp_core.search import Step
+from emsp_core.exports import palette
+from emsp_core.rules import Aim
+from emsp_core.search import GoalStep, Result, Step
 
-FOUND, BOUND = "#e8590c", "#3b82f6"
+FOUND, BOUND = palette.css(palette.ORANGE), palette.css(palette.BLUE)
 _PROVED = 1e-7  # a log scale has no zero, so smaller gaps are drawn here
 _MOST_STEPS = 400
-_LINES = ["Best found", "Proved ceiling"]
+_LINES = ["Best found", "Proved limit"]
 # Vega's own legend cannot wrap, and is cut off in a narrow column.
 _KEY = (
     '<div class="emsp-legend"><span><i class="line" style="--c:{}"></i>Best found</span>'
-    '<span><i class="line dashed" style="--c:{}"></i>Proved ceiling</span></div>'
+    '<span><i class="line dashed" style="--c:{}"></i>Proved {}</span></div>'
 )
 
-Histories = Sequence[Step] | Mapping[str, Sequence[Step]]
+Steps = Sequence[Step] | Sequence[GoalStep]
+_SPREAD = "Total distance"
 
 
-def convergence(histories: Histories, *, height: int = 360, at: float | None = None) -> None:
+def of_result(result: Result, *, height: int = 360, at: float | None = None) -> None:
+    if result.goal is not None and result.goal.history and (aim := result.question.aim) is not None:
+        convergence(result.goal.history, height=height, at=at, title=goal_title(aim))
+    else:
+        convergence(result.history, height=height, at=at)
+
+
+def goal_title(aim: Aim) -> str:
+    return aim.title.partition(" ")[2].capitalize() + (f" ({aim.dial.unit})" if aim.dial.unit else "")
+
+
+def convergence(
+    histories: Steps | Mapping[str, Steps], *, height: int = 360, at: float | None = None, title: str = _SPREAD
+) -> None:
     """Draws the best found and the bound, and under them the gap on a log scale. `at` marks a moment in seconds."""
     several = isinstance(histories, Mapping)
     steps = convergence_table(histories if isinstance(histories, Mapping) else {"": histories})
     steps["marked"], steps["last"] = steps["seconds"] == at, ~steps.duplicated("run", keep="last")
-    st.html(_KEY.format(*(("currentColor",) * 2 if several else (FOUND, BOUND))))
-    for spec, share in ((_values_spec(several), 0.58), (_gap_spec(several), 0.42)):
+    colours = ("currentColor",) * 2 if several else (FOUND, BOUND)
+    st.html(_KEY.format(*colours, "ceiling" if title == _SPREAD else "limit"))
+    for spec, share in ((_values_spec(several, title), 0.58), (_gap_spec(several), 0.42)):
         st.vega_lite_chart(steps, spec, width="stretch", height=round(height * share))
 
 
-def convergence_table(histories: Mapping[str, Sequence[Step]]) -> pd.DataFrame:
+def convergence_table(histories: Mapping[str, Steps]) -> pd.DataFrame:
     """One row for each step. The first, trivial bounds are left out of the values, as they would flatten the rest."""
-    rows = [(run, s.seconds, s.lower, s.upper) for run, history in histories.items() for s in _thinned(history)]
+    rows = [(run, s.seconds, *_found_and_bound(s)) for run, history in histories.items() for s in _thinned(history)]
     steps = pd.DataFrame(rows, columns=["run", "seconds", *_LINES]).astype(dict.fromkeys(["seconds", *_LINES], float))
-    lower, upper = (steps[line] for line in _LINES)
-    steps["gap"] = ((upper - lower) / lower.where(lower > 0)).clip(lower=_PROVED)
-    if lower.notna().any():
-        best, widest_last = lower.max(), upper.groupby(steps["run"]).last().max()
-        room = max(2 * (best - lower.min()), 3 * (widest_last - best), 0.1 * best)
-        steps[_LINES[1]] = upper.where(upper <= best + room)
+    found, bound = (steps[line] for line in _LINES)
+    steps["gap"] = ((bound - found) / found.where(found != 0)).abs().clip(lower=_PROVED)
+    if found.notna().any():
+        best = found.min() if (bound - found).sum() < 0 else found.max()  # a goal may be to go low
+        widest_last = (bound.groupby(steps["run"]).last() - best).abs().max()
+        room = max(2 * (found.max() - found.min()), 3 * widest_last, 0.1 * abs(best))
+        steps[_LINES[1]] = bound.where((bound - best).abs() <= room)
     return steps
 
 
-def _thinned(history: Sequence[Step]) -> list[Step]:
+def _found_and_bound(step: Step | GoalStep) -> tuple[float | None, float | None]:
+    return (step.value, step.bound) if isinstance(step, GoalStep) else (step.lower, step.upper)
+
+
+def _thinned(history: Sequence[Step | GoalStep]) -> list[Step | GoalStep]:
     stride = len(history) // _MOST_STEPS + 1
     return [step for i, step in enumerate(history) if i % stride == 0 or step.selected or i == len(history) - 1]
 
 
-def _values_spec(several: bool) -> dict[str, Any]:
+def _values_spec(several: bool, title: str) -> dict[str, Any]:
     legend = {"title": None, "orient": "top", "offset": 4, "symbolSize": 110, "symbolStrokeWidth": 0}
     colour = {"field": "line", "scale": {"domain": _LINES, "range": [FOUND, BOUND]}, "legend": None}
     encoding = {
@@ -61,7 +84,7 @@ def _values_spec(several: bool) -> dict[str, Any]:
             "field": "value",
             "type": "quantitative",
             "scale": {"zero": False},
-            "axis": _axis("Total distance", ",~f"),
+            "axis": _axis(title, ",~f"),
         },
         "color": {"field": "run", "legend": legend | {"columns": 2, "labelLimit": 320}} if several else colour,
         "strokeDash": {"field": "line", "scale": {"domain": _LINES, "range": [[1, 0], [5, 3]]}, "legend": None},

@@ -1,4 +1,4 @@
-"""The Compare page's controls and results."""
+"""The race page's controls and results."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -86,7 +86,7 @@ def results(problem: Problem) -> None:
     if job is None or page.problem is None:
         st.info("Choose algorithms and solvers on the left, then press **Compare**.", icon=":material/timer:")
         return
-    if page.problem is not problem:
+    if page.problem.sites is not problem.sites or page.problem.given != problem.given:
         st.warning(f"The problem has changed since this comparison, which was of {describe(page.problem)}")
 
     def draw() -> None:

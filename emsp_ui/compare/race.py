@@ -1,4 +1,4 @@
-"""The Compare page's work: several algorithms and solvers on one problem, one after another so that times compare."""
+"""The race page's work: several algorithms and solvers on one problem, one after another so that times compare."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace

@@ -67,7 +67,7 @@ def return_to(name: str) -> None:
     if origin := state.page_state(Origins).of.get(plan):
         origin.restore()
     else:
-        session.use_problem(plan.problem)
+        session.use_problem(plan.question)
     session.start = plan.selected
 
 

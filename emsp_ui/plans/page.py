@@ -1,13 +1,15 @@
 """The Plans page: the kept plans in the sidebar, and those that are ticked side by side."""
 
+import re
 from dataclasses import dataclass, field
 from functools import partial
 
 import streamlit as st
 
-from emsp_core import InputError, Result
+from emsp_core import InputError, Result, Scenario, exports, scenario
+from emsp_core.exports.report import report
 from emsp_ui.common.text import escape
-from emsp_ui.explore import downloads, widgets
+from emsp_ui.explore import widgets
 from emsp_ui.plans import keeping, side_by_side
 from emsp_ui.session import state, workspace
 
@@ -33,9 +35,7 @@ def draw() -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.header("Plans side by side", anchor=False, width="stretch")
         if shown:
-            first = next(iter(shown.values()))
-            downloads.button(first, ".html", "Report of these plans", plans=shown, type="primary")
-            downloads.button(first, ".json", "Scenario with all plans")
+            _downloads(shown, plans)
     with st.container():
         _messages(page)
     if shown:
@@ -45,6 +45,19 @@ def draw() -> None:
     else:
         st.markdown("No plan is kept yet. Click **Keep** beside a result, change a rule, and keep that result too.")
         st.page_link("pages/explore.py", label="Find a plan in Explore", icon=":material/explore:")
+
+
+def _downloads(shown: dict[str, Result], plans: dict[str, Result]) -> None:
+    """Each file leads with the plan that the others are set against."""
+    first, options = next(iter(shown.values())), state.current().options.keywords()
+    stem = re.sub(r"\W+", "-", first.problem.sites.label).strip("-").lower()[:40] or "emsp"
+    files = (
+        ("Report of these plans", ".html", lambda: report(first, (), shown)),
+        ("Scenario with all plans", ".json", lambda: scenario.dumps(Scenario.of(first, options, (), dict(plans)))),
+    )
+    for label, extension, content in files:
+        name, kind = f"{stem}-plans{extension}", exports.FORMATS[extension]
+        st.download_button(label, content, name, kind, on_click="ignore", icon=":material/download:")
 
 
 def _list(page: PlansPage, plans: dict[str, Result], shown: dict[str, Result]) -> None:

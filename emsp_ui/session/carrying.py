@@ -1,6 +1,6 @@
 """Which rules go with the user to other sites. `Problem` is the judge, so no rule is known here by name."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from itertools import combinations
 from typing import Any
 
@@ -8,11 +8,12 @@ import numpy as np
 
 from emsp_core import InputError, Problem, Sites
 from emsp_core.common import words
+from emsp_core.rules import KEYWORDS
+from emsp_core.rules.keywords import Number
 from emsp_core.sites import site_list
 from emsp_ui.session.settings import Rules
 
 _LARGEST_GROUP = 3  # some rules are accepted only together, such as a column and its limit
-_LENGTHS = ("separation", "cover_radius")
 
 
 def carried(rules: Rules, old: Sites, new: Sites, usual: Rules) -> tuple[Rules, list[str]]:
@@ -24,14 +25,14 @@ def carried(rules: Rules, old: Sites, new: Sites, usual: Rules) -> tuple[Rules, 
             if gone := sorted(set(value) - set(left)):
                 losses.append(f"{_title(name)}: {site_list(old, gone)}. Not among these sites.")
             wanted |= {name: left} if left else {}
-        elif name in _LENGTHS and value and not isinstance(value, str) and _unit(old) != _unit(new):
+        elif value and isinstance(value, int | float) and _unit(name, old) != _unit(name, new):
             losses.append(f"{_described(name, value)}. These sites are measured in another unit.")
         else:
             wanted[name] = value
     kept = _accepted(wanted, new)
     refused = {name: value for name, value in wanted.items() if name not in kept}
     for name, value in refused.items():
-        if isinstance(value, Mapping):
+        if isinstance(value, Mapping | tuple | list) and not _names_sites(value, sites=new):
             kept, value = _with_entries(kept, name, value, new)
         losses.append(f"{_described(name, value)}. {_reason(kept, refused, name, new)}")
     for name in rules:
@@ -75,12 +76,16 @@ def _accepted(wanted: Rules, sites: Sites) -> Rules:
         kept = more
 
 
-def _with_entries(kept: Rules, name: str, entries: Mapping[str, Any], sites: Sites) -> tuple[Rules, Rules]:
-    """The rules with those entries of a table that still apply, and the other entries."""
-    good = {key: entry for key, entry in entries.items() if not _objection(kept | {name: {key: entry}}, sites)}
-    if not good or _objection(kept | {name: good}, sites):
-        return kept, dict(entries)
-    return kept | {name: good}, {key: entry for key, entry in entries.items() if key not in good}
+def _with_entries(kept: Rules, name: str, entries: Collection[Any], sites: Sites) -> tuple[Rules, list[Any]]:
+    """The rules with those entries of a list or a table that still apply, and the other entries."""
+
+    def with_only(some: list[Any]) -> Rules:
+        return kept | {name: {key: entries[key] for key in some} if isinstance(entries, Mapping) else tuple(some)}
+
+    good = [entry for entry in entries if not _objection(with_only([entry]), sites)]
+    if not good or _objection(with_only(good), sites):
+        return kept, list(entries)
+    return with_only(good), [entry for entry in entries if entry not in good]
 
 
 def _reason(kept: Rules, refused: Rules, name: str, sites: Sites) -> str:
@@ -104,8 +109,9 @@ def _names_sites(value: Any, sites: Sites) -> bool:
     return isinstance(value, tuple | list) and all(isinstance(v, str) for v in value) and set(value) <= set(sites.ids)
 
 
-def _unit(sites: Sites) -> str:
-    return Problem(sites).space.unit
+def _unit(name: str, sites: Sites) -> str:
+    """Empty unless the rule is a length."""
+    return Problem(sites).dial(name).unit if isinstance(KEYWORDS[name].kind, Number) else ""
 
 
 def _title(name: str) -> str:

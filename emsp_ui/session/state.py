@@ -15,7 +15,7 @@ import itertools
 import threading
 from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, Literal, TypeVar
 
@@ -64,7 +64,7 @@ class Session:
     _problem: tuple[Sites, Rules, Problem] | None = None
 
     def problem(self) -> Problem:
-        """The current sites and rules. Its separation may be "max"."""
+        """The current sites and rules."""
         sites, rules = self.sites, self.rules
         if self._problem is None or self._problem[0] is not sites or self._problem[1] != rules:
             self._problem = (sites, dict(rules), Problem(sites, **rules))
@@ -118,10 +118,7 @@ class Session:
 
     def use_problem(self, problem: Problem) -> None:
         """Switches to a problem's sites and rules."""
-        given = [
-            item for item in fields(problem) if item.name != "sites" and getattr(problem, item.name) != item.default
-        ]
-        self.use_sites(problem.sites, {item.name: getattr(problem, item.name) for item in given})
+        self.use_sites(problem.sites, problem.given)
 
     def open_scenario(self, scenario: Scenario) -> None:
         """Takes a scenario's sites, rules and options. Its selection is solved from, and its proof is made afresh."""

@@ -15,8 +15,8 @@ WATCH = """() => {
   window.clashes = [];
   new MutationObserver(() => {
     const shown = (selector) => [...document.querySelectorAll(selector)].filter(
-      (element) => element.checkVisibility({ visibilityProperty: true }));
-    if (shown('input[aria-label="Number of sites"]').length > 1) clashes.push("two boxes");
+      (element) => element.checkVisibility({ opacityProperty: true }));
+    if (document.querySelectorAll('input[aria-label="Number of sites"]').length > 1) clashes.push("two boxes");
     const set = document.querySelector('input[aria-label*="Location set"]')?.value;
     const verdict = shown('.st-key-verdict [data-testid="stCaptionContainer"]')[0]?.textContent ?? "";
     if (set === "European airports" && verdict.includes("of 984")) clashes.push("another set's answer");

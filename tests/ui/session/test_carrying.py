@@ -29,6 +29,12 @@ def test_a_filter_trims_lists_and_quotas_and_names_what_went():
     assert "Exclude: e." in notice and "Quotas: W." in notice
 
 
+def test_conditions_are_kept_one_by_one_and_goals_and_reach_go_along():
+    asked = {"count": "min", "cover_radius": 200.0, "min_covered": "90%", "exclude_where": ("state=N", "state=W")}
+    rules, notice = moved(asked, TOWNS.take(np.arange(4)))
+    assert rules == asked | {"exclude_where": ("state=N",)} and "Exclude where: state=W." in notice
+
+
 def test_a_filter_that_costs_no_rule_has_nothing_to_say():
     assert moved(RULES, TOWNS.take(np.arange(5))) == (RULES, "")
 
