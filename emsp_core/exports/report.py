@@ -115,10 +115,10 @@ def _sweep_rules(result: Result, sweep: Sequence[Result]) -> list[str]:
     """The rules that the sweep holds fixed, if a reader would be wrong to assume that they are the result's."""
     if not sweep or any(point.problem is result.problem for point in sweep):
         return []
-    own, first, *others = (
-        [comparison.candidates(one), *comparison.rules_in_full(one.question)] for one in (result, *sweep)
-    )
+    own, first, *others = (comparison.rules_in_full(one.question) for one in (result, *sweep))
     fixed = [rule for rule in first if all(rule in rules for rules in others)]
+    if sweep[0].problem.sites.fingerprint != result.problem.sites.fingerprint:
+        return [comparison.candidates(sweep[0]), *fixed]
     return [] if set(fixed) <= set(own) and len(own) <= max(map(len, [first, *others])) else fixed
 
 
