@@ -63,7 +63,7 @@ def run_tasks(
             try:
                 future = finished.get(timeout=_POLL)
                 task, outcome = running.pop(future), pool.outcome(future)
-            except (Empty, _Abandoned):
+            except Empty:
                 continue
             yield task, outcome
 
@@ -83,13 +83,9 @@ class _Processes:
     def outcome(self, future: Any) -> Any:
         job = future.result()
         if job.size is None:
-            raise job.failure or _Abandoned
+            raise job.failure or Empty  # it was stopped before it had an outcome
         return job.value
 
 
 def _work_on(work: Callable[..., Any], shared: Kept, task: Any, stop: Stop) -> Any:
     return work(shared.value, task, stop)
-
-
-class _Abandoned(Exception):
-    """The batch was stopped before this task had an outcome."""

@@ -19,9 +19,10 @@ import psutil
 
 from emsp_core.workers import wire
 
+_SERVE = "from emsp_core.workers.worker import main; main()"
 _MOST_HELD = 6
 _WINDOWS = os.name == "nt"
-_CREATE_NEW_PROCESS_GROUP = 0x200
+_NEW_PROCESS_GROUP = 0x200
 
 
 class WorkerHandle:
@@ -30,40 +31,25 @@ class WorkerHandle:
     def __init__(self, script: str = "") -> None:
         self._folder = tempfile.mkdtemp(prefix="emsp-")
         # In a group of its own, a worker does not get the terminal's Ctrl-C, and can be ended with all it started.
-        apart: dict[str, Any] = (
-            {"creationflags": _CREATE_NEW_PROCESS_GROUP} if _WINDOWS else {"start_new_session": True}
-        )
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", "from emsp_core.workers.worker import main; main()", self._folder, script],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env={
-                "OPENBLAS_NUM_THREADS": "1",
-                **os.environ,
-                "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)),
-            },
-            **apart,
-        )
+        apart: dict[str, Any] = {"creationflags": _NEW_PROCESS_GROUP} if _WINDOWS else {"start_new_session": True}
+        command = [sys.executable, "-P", "-c", _SERVE, self._folder, script]
+        path = os.pathsep.join(map(os.path.abspath, sys.path))
+        env = {"OPENBLAS_NUM_THREADS": "1", **os.environ, "PYTHONPATH": path}
+        self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=env, **apart)
         assert self._process.stdin is not None and self._process.stdout is not None
-        self._orders, self._replies, self._sending = self._process.stdin, self._process.stdout, threading.Lock()
+        self._orders, self.replies, self._sending = self._process.stdin, self._process.stdout, threading.Lock()
         self._held: list[str] = []
         self._killed = False
 
     @property
     def alive(self) -> bool:
-        return self._process.poll() is None
+        return not self._killed and self._process.poll() is None
 
     def start(self, call: bytes, large: Mapping[str, Any]) -> None:
         """Sends a packed call, with those of its large values that the worker does not hold yet."""
         new = {name: pickle.dumps(item) for name, item in large.items() if name not in self._held}
         self._held = list(dict.fromkeys([*large, *self._held]))[: max(_MOST_HELD, len(large))]
-        self._send("run", (new, self._held, call))
-
-    def ask_to_stop(self) -> None:
-        self._send("stop")
-
-    def receive(self) -> tuple[str, Any]:
-        return wire.receive(self._replies)
+        self.send("run", (new, self._held, call))
 
     def kill(self) -> None:
         """Ends the worker and every process that it started, and removes their files."""
@@ -71,7 +57,7 @@ class WorkerHandle:
             return
         self._killed = True
         family: list[psutil.Process] = []
-        if self.alive:
+        if self._process.poll() is None:
             with suppress(psutil.Error):
                 family = psutil.Process(self._process.pid).children(recursive=True)
         self._process.kill()
@@ -83,13 +69,10 @@ class WorkerHandle:
                 child.kill()
         self._process.wait()
         shutil.rmtree(self._folder, ignore_errors=True)
-
-    def close(self) -> None:
-        self.kill()
-        for pipe in (self._orders, self._replies):
+        for pipe in (self._orders, self.replies):
             with suppress(OSError):
                 pipe.close()
 
-    def _send(self, kind: str, body: Any = None) -> None:
-        with self._sending, suppress(OSError, ValueError):  # `receive` reports a worker that has gone
+    def send(self, kind: str, body: Any = None) -> None:
+        with self._sending, suppress(OSError, ValueError):  # a worker that has gone shows in its replies
             wire.send(self._orders, kind, body)

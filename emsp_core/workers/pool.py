@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from concurrent import futures
 from dataclasses import dataclass
-from typing import Any, ClassVar, Generic, Literal, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 from emsp_core.errors import SolverError
 from emsp_core.sites import Sites
@@ -14,6 +14,7 @@ from emsp_core.workers.handle import WorkerHandle
 
 T = TypeVar("T")
 SomeJob = TypeVar("SomeJob", bound="Job[Any]")
+_LOST = "A task ended its worker {} times, perhaps for lack of memory. Use fewer workers."
 
 
 class WorkerLost(SolverError):
@@ -23,8 +24,7 @@ class WorkerLost(SolverError):
 class Job(Generic[T]):
     """One call of `function(*args, stop=..., <progress>=..., **options)` in a worker. The pool's threads fill it in."""
 
-    canonical: ClassVar[bool] = False
-    """Whether equal calls must pack to equal bytes."""
+    canonical: ClassVar[bool] = False  # whether equal calls must pack to equal bytes
 
     def __init__(
         self, function: Callable[..., T], *args: Any, progress: str | None = "on_progress", **options: Any
@@ -32,7 +32,6 @@ class Job(Generic[T]):
         self.large: dict[str, Sites | wire.Kept] = {}
         call = function, args, dict(sorted(options.items())), progress
         self.call = wire.pack(call, self._name, canonical=self.canonical)
-        self.state: Literal["queued", "running", "finished"] = "queued"
         self.position = 0
         """The place in the queue, from 1, while every worker is busy; else 0."""
         self.updates: list[Any] = []
@@ -70,7 +69,7 @@ class Job(Generic[T]):
             self.stopped_at = time.monotonic()
 
     def finish(self) -> None:
-        self.position, self.state = 0, "finished"
+        self.position = 0
         self.done.set_result(self)
 
     def _name(self, item: Sites | wire.Kept) -> str:
@@ -86,6 +85,10 @@ class _Seat:
     worker: WorkerHandle | None = None
     job: Job[Any] | None = None
     asked_to_stop: bool = False
+
+    def dismiss(self) -> None:
+        if self.worker is not None:
+            self.worker.kill()
 
 
 class Pool:
@@ -123,8 +126,7 @@ class Pool:
             self.stop_all()
             self._dispatch()
             for seat in self._seats:
-                if seat.worker is not None:  # the pipes of a busy worker are closed by the thread that reads them
-                    seat.worker.kill() if seat.job else seat.worker.close()
+                seat.dismiss()
 
     def _dispatch(self) -> None:
         for job in [job for job in self._queue if job.stopped]:
@@ -133,7 +135,7 @@ class Pool:
         for seat in self._seats:
             if seat.job is None and self._queue:
                 job = seat.job = self._queue.pop(0)
-                job.state, job.position, seat.asked_to_stop = "running", 0, False
+                job.position, seat.asked_to_stop = 0, False
                 threading.Thread(target=self._attend, args=(seat, job), name="emsp-job", daemon=True).start()
         for position, job in enumerate(self._queue, 1):
             job.position = position
@@ -143,28 +145,22 @@ class Pool:
         try:
             answered = any(self._converse(seat, job) for _ in range(self._tries) if not job.stopped)
             if not answered and not job.stopped:
-                job.failure = WorkerLost(
-                    f"A task ended its worker {self._tries} times, perhaps for lack of memory. Use fewer workers."
-                )
+                job.failure = WorkerLost(_LOST.format(self._tries))
         except Exception as error:
             job.failure = error
-            if seat.worker is not None:  # it may be in the middle of the job
-                seat.worker.kill()
+            seat.dismiss()  # its worker may be in the middle of the job
         with self._lock:
             seat.job = None
             job.finish()
-            if self._closed.is_set() and seat.worker is not None:
-                seat.worker.close()
-            elif self._warm and not answered:
+            if self._warm and not answered and not self._closed.is_set():
                 self._worker_at(seat)
                 self._seats.sort(key=lambda other: other is seat)  # the warm ones go first
             self._dispatch()
 
     def _worker_at(self, seat: _Seat) -> WorkerHandle:
-        if seat.worker is not None and not seat.worker.alive:
-            seat.worker.close()
-            seat.worker = None
-        seat.worker = seat.worker or WorkerHandle(self._script)
+        if seat.worker is None or not seat.worker.alive:
+            seat.dismiss()
+            seat.worker = WorkerHandle(self._script)
         return seat.worker
 
     def _converse(self, seat: _Seat, job: Job[Any]) -> bool:
@@ -174,7 +170,7 @@ class Pool:
                 return False
             worker, job.started_at = self._worker_at(seat), None
         worker.start(job.call, job.large)
-        while (message := worker.receive())[0] != "closed":
+        while (message := wire.receive(worker.replies))[0] != "closed":
             kind, body = message[0], wire.unpack(message[1], job.large)
             if kind == "started":
                 job.started_at = time.monotonic()
@@ -183,10 +179,10 @@ class Pool:
             elif kind == "done":
                 job.value, job.size = body, len(message[1])
                 return True
+            elif job.started_at is None:  # we no longer know what the worker holds, so it has to go
+                raise body
             else:
                 job.failure = body
-                if job.started_at is None:  # we no longer know what it holds
-                    worker.kill()
                 return True
         worker.kill()
         return False
@@ -205,6 +201,6 @@ class Pool:
             return
         if not seat.asked_to_stop:
             seat.asked_to_stop = True
-            seat.worker.ask_to_stop()
+            seat.worker.send("stop")
         elif time.monotonic() > max(job.stopped_at, job.started_at) + self._grace:
             seat.worker.kill()

@@ -55,7 +55,6 @@ def send(pipe: IO[bytes], kind: str, body: Any = None) -> None:
 def receive(pipe: IO[bytes]) -> tuple[str, Any]:
     """The next message, or ("closed", None) once the other process has gone."""
     try:
-        kind, body = pickle.load(pipe)
-    except (EOFError, OSError, pickle.UnpicklingError):
+        return pickle.load(pipe)
+    except (EOFError, OSError, ValueError, pickle.UnpicklingError):
         return "closed", None
-    return kind, body

@@ -22,7 +22,7 @@ from emsp_core.workers import wire
 class Worker:
     def __init__(self, inbox: IO[bytes], outbox: IO[bytes]) -> None:
         self._inbox, self._outbox, self._sending = inbox, outbox, threading.Lock()
-        self._jobs: queue.SimpleQueue[tuple[threading.Event, Any]] = queue.SimpleQueue()
+        self._jobs: queue.SimpleQueue[tuple[Any, ...]] = queue.SimpleQueue()
         self._held: dict[str, Any] = {}
 
     def serve(self) -> NoReturn:
@@ -40,12 +40,11 @@ class Worker:
                     stop.set()
                 else:
                     stop = threading.Event()
-                    self._jobs.put((stop, message[1]))
+                    self._jobs.put((stop, *message[1]))
         finally:  # the pipe closes however the pool ends, even if it is killed
             _leave()
 
-    def _run(self, stop: threading.Event, order: Any) -> None:
-        new, keep, call = order
+    def _run(self, stop: threading.Event, new: dict[str, bytes], keep: list[str], call: bytes) -> None:
         try:
             self._held = {name: pickle.loads(new[name]) if name in new else self._held[name] for name in keep}
             function, args, options, progress = wire.unpack(call, self._held)
@@ -59,23 +58,18 @@ class Worker:
     def _send(self, kind: str, value: Any) -> None:
         names = {id(item): name for name, item in self._held.items()}
         body = wire.pack(value, lambda item: names.get(id(item)))
-        with self._sending:
-            try:
-                wire.send(self._outbox, kind, body)
-            except OSError:
-                _leave()
+        with self._sending, suppress(OSError):  # if the pool has gone, the listener ends this process
+            wire.send(self._outbox, kind, body)
 
 
 def _portable(error: Exception) -> Exception:
     """Pickling loses an error's traceback, and some errors do not survive it at all."""
-    trace = "".join(traceback.format_exception(error))
-    try:
-        error = pickle.loads(pickle.dumps(error))
-    except Exception:
-        error = RuntimeError(repr(error))
+    portable: Exception = RuntimeError(repr(error))
+    with suppress(Exception):
+        portable = pickle.loads(pickle.dumps(error))
     if not isinstance(error, EmspError):
-        error.add_note(trace)
-    return error
+        portable.add_note("".join(traceback.format_exception(error)))
+    return portable
 
 
 def _leave() -> NoReturn:

@@ -73,13 +73,9 @@ class CachingPool(workers.Pool):
         if job.size is None or job.stopped:
             return
         held = [item for item in job.large.values() if isinstance(item, Sites)]
-        size = sum(
-            _BYTES_PER_SITE * len(sites) + (0 if sites.matrix is None else sites.matrix.nbytes) for sites in held
-        )
-        self._cache[job.key] = (job.value, job.updates, job.size + size)
-        while len(self._cache) > 1 and (
-            len(self._cache) > CACHE_ENTRIES or sum(entry[2] for entry in self._cache.values()) > _CACHE_BYTES
-        ):
+        size = job.size + sum(_BYTES_PER_SITE * len(sites) + getattr(sites.matrix, "nbytes", 0) for sites in held)
+        self._cache[job.key] = (job.value, job.updates, max(size, _CACHE_BYTES // CACHE_ENTRIES))
+        while len(self._cache) > 1 and sum(entry[2] for entry in self._cache.values()) > _CACHE_BYTES:
             self._cache.popitem(last=False)
 
     def _dispatch(self) -> None:
