@@ -7,8 +7,9 @@ import pandas as pd
 
 from emsp_core.common.numerals import decimal_marks, read_numbers, readings
 from emsp_core.common.words import shown
-from emsp_core.readers.columns import Position, sample
+from emsp_core.readers.columns import sample
 from emsp_core.readers.contents import Contents, cell_text, column_text
+from emsp_core.readers.positions.located import Position
 
 _NO_VALUE = ["", "-", "–", "—", "?", "n/a", "na", "#n/a", "nan", "null", "none", "\\n"]
 _CODE = r"0\d.*|\+.*|\d{16,}|\d+[eE]\d+"  # a postcode, a phone number or a key, which a number would spoil
@@ -18,7 +19,7 @@ def file_decimal_mark(contents: Contents, position: Position | None) -> str | No
     """The decimal mark that the file's text cells show: its degrees above all, which never have thousands."""
     table = contents.table
     if position is not None and position.kind == "degrees":
-        texts = "".join(cell for name in position.columns for cell in sample(table[name]) if isinstance(cell, str))
+        texts = "".join(cell for name in position.used for cell in sample(table[name]) if isinstance(cell, str))
         if len(marks := set(texts) & set(".,")) == 1:
             return min(marks)
     samples = (sample(table[name]) for name in table.columns)

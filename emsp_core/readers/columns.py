@@ -1,66 +1,35 @@
-"""Which columns hold the position, the id and the name, judged by their headings and a sample of their cells."""
+"""Which columns hold the position, judged by their headings and a sample of their cells."""
 
-import math
 import re
-import unicodedata
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
 import pandas as pd
 
 from emsp_core.common.numerals import readings
 from emsp_core.readers.contents import cell_text
-from emsp_core.readers.degrees import parse_angle, parse_pair
+from emsp_core.readers.headings import EASTING, LATITUDE, LONGITUDE, NORTHING, any_of, words
+from emsp_core.readers.positions.degrees import could_be_angle
+from emsp_core.readers.positions.located import Position
+from emsp_core.readers.positions.pairs import could_be_pair, first_axis
+from emsp_core.readers.positions.shapes import looks_like_shape
+from emsp_core.readers.positions.split_angles import Samples, unheaded_angles, with_angles
 
-_LAT = "latitude|latitudine|latitud|lattitude|breitengrad|breite|breedtegraad|szerokosc|enlem|широта|纬度|緯度|lati|lat"
-_LON = (
-    "longitude|longitudine|longitud|longtitude|langengrad|laengengrad|laenge|lange|lengtegraad|długosc|dlugosc|boylam|"
-    "долгота|经度|経度|經度|longi|long|lon|lng"
+_PLACE = re.compile(
+    any_of(
+        "coord, koord, position, posición, location, localisation, ubicación, geo, gps, point, коорд, 坐标, 座標, 좌표"
+    )
 )
-_X, _Y = (
-    "eastings|easting|east|rechtswert|xcoord|xcoordinate|x",
-    "northings|northing|north|hochwert|ycoord|ycoordinate|y",
-)
-_PAIR = re.compile(r"coord|koord|position|location|geo|gps|point|lat.*(lon|lng)|(lon|lng).*lat")
-_WKT = re.compile(r"\s*(SRID=\d+;\s*)?((MULTI)?(POINT|LINESTRING|POLYGON)|GEOMETRYCOLLECTION)[ ZM]*\(", re.IGNORECASE)
-_SUBJECT = "site|location|store|facility|place|station|point|depot|candidate|town"
-_SURE_ID = re.compile(rf"(({_SUBJECT}|unique) ?)?id|identifier")
-_LIKELY_ID = re.compile(
-    r".* id|id .*|(.* )?(code|key|ref|no|nr|number)|[fgu]id|uuid|objectid|postcode|zip|zipcode|iata"
-)
-_NAMES = (
-    rf"(({_SUBJECT}) ?)?name|nom|nombre|nome|naam|label|title",
-    rf"locality|suburb|city|{_SUBJECT}|ort|stadt|ville",
-    r".* name|name .*",
-)
+_ALSO_A_SIZE = re.compile(any_of("breite, länge, laenge, szerokość, długość, šířka, délka, ширина, πλάτος, μήκος"))
 _SAMPLE = 50
-
-
-@dataclass(frozen=True)
-class Position:
-    """Where a table keeps its positions."""
-
-    kind: Literal["degrees", "pair", "wkt", "planar", "shapes"]
-    columns: tuple[str, ...] = ()
-    """For "degrees", longitude then latitude; for "planar", x first."""
-
-    def __str__(self) -> str:
-        names = self.columns[::-1] if self.kind == "degrees" else self.columns
-        return " and ".join(map(repr, names)) if names else "the file's shapes"
-
-
-def words(heading: str) -> str:
-    """A heading as lower-case words without accents: "siteLat_(°N)" gives "site lat n"."""
-    text = "".join(c for c in unicodedata.normalize("NFKD", heading[:100]) if not unicodedata.combining(c))
-    return " ".join(re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).casefold()))
 
 
 def named_positions(headings: Sequence[str]) -> list[Position]:
     """The pairs of columns whose headings promise a position, likeliest first."""
     spelled = {heading: words(heading) for heading in headings if heading}
-    found = [Position("degrees", pair) for pair in _pairs(spelled, _LON, _LAT, glued=True)]
-    for pair in _pairs(spelled, _X, _Y, glued=False):
+    found = [Position("degrees", pair) for pair in _pairs(spelled, LONGITUDE, LATITUDE, glued=True)]
+    found.sort(key=lambda position: bool(_ALSO_A_SIZE.fullmatch(spelled[position.columns[1]])))
+    for pair in _pairs(spelled, EASTING, NORTHING, glued=False):
         if not any(set(pair) & set(position.columns) for position in found):
             depth = [heading for heading, text in spelled.items() if text == "z" and spelled[pair[0]] == "x"]
             found.append(Position("planar", (*pair, *depth[:1])))
@@ -73,49 +42,64 @@ def named_positions(headings: Sequence[str]) -> list[Position]:
 
 def find_positions(table: pd.DataFrame) -> list[Position]:
     """Every way in which the table gives positions, likeliest first."""
-    samples = {heading: sample(table[heading]) for heading in table.columns}
+    cells = samples(table)
     named = [
-        position
+        with_angles(position, cells) if position.kind == "degrees" else position
         for position in named_positions(list(table.columns))
-        if all(any(map(looks_numeric, samples[column])) for column in position.columns)
+        if all(any(map(looks_numeric, cells[column])) for column in position.columns)
     ]
-    single = [position for heading in samples if (position := single_column(heading, samples[heading]))]
+    parts = {name for position in named for name in position.used - set(position.columns)}
+    named = [position for position in named if not parts & set(position.columns)]
+    single = [position for heading in cells if (position := single_column(heading, cells[heading]))]
     return sorted([*named, *single], key=lambda position: position.kind == "planar")
 
 
 def single_column(heading: str, cells: Sequence[Any], named: bool = False) -> Position | None:
-    """The position in this one column, as WKT or as "lat, lon". `named` says that the user pointed to it."""
+    """The position in this one column, as a shape or as "lat, lon". `named` says that the user pointed to it."""
     texts = [cell for cell in cells if isinstance(cell, str)]
-    if _most(map(_WKT.match, texts), len(cells)):
+    if _share(map(looks_like_shape, texts), len(cells)) > 1 / 2:
         return Position("wkt", (heading,))
     # "12,5" is a number far more often than a place.
-    trusted = named or _PAIR.search(words(heading))
-    pairs = [text for text in texts if not readings(text) and (trusted or len(re.findall(r"\.\d\d|°", text)) > 1)]
-    return Position("pair", (heading,)) if _most(map(_is_pair, pairs), len(cells)) else None
+    trusted = named or _PLACE.search(words(heading)) or first_axis(heading)
+    decimal = [text for text in texts if len(re.findall(r"\.\d\d|[°º度도]", text[:1000])) > 1]
+    # Many of the addresses in a list may have been given no point.
+    if _share(map(could_be_pair, decimal), len(cells)) > (1 / 10 if trusted else 1 / 2):
+        return Position("pair", (heading,))
+    pairs = [text for text in texts if trusted and not readings(text)]
+    return Position("pair", (heading,)) if _share(map(could_be_pair, pairs), len(cells)) > 1 / 2 else None
 
 
-def says_lon_first(heading: str) -> bool:
-    return bool(re.search(r"(lon|lng).*lat|\bx ?y\b", words(heading)))
+def unheaded_position(table: pd.DataFrame) -> Position | None:
+    """With no header: the two columns of fractions, latitude first."""
+    cells = samples(table)
+    if split := unheaded_angles(cells):
+        return split
+    numeric = [name for name in cells if _share(map(looks_numeric, cells[name]), len(cells[name])) > 1 / 2]
+    fractional = [name for name in numeric if not all(_is_whole_or_code(cell) for cell in cells[name])]
+    if len(numeric) == 2 != len(fractional) or 2 < len(fractional) == table.shape[1]:
+        return Position("planar", tuple(numeric))
+    if len(fractional) == 2:  # with other numbers between them, they may be the minutes of two angles
+        apart = abs(numeric.index(fractional[0]) - numeric.index(fractional[1])) > 1
+        return None if apart else Position("degrees", (fractional[1], fractional[0]))
+    # Among heights and other measures, degrees stand side by side and have the most decimals.
+    decimals = {
+        name: sum(len(re.sub(r".*[.,]|.*", "", cell_text(c), count=1)) for c in cells[name]) for name in fractional
+    }
+    finest = sorted(fractional, key=decimals.__getitem__)[-2:]
+    places = sorted(map(list(cells).index, finest))
+    if len(places) == 2 and places[1] - places[0] == 1:
+        return Position("degrees", (table.columns[places[1]], table.columns[places[0]]))
+    return None
 
 
 def looks_numeric(cell: Any) -> bool:
-    return bool(readings(cell)) or not math.isnan(parse_angle(cell)[0])
+    return bool(readings(cell)) or could_be_angle(cell)
 
 
 def looks_like_data(cell: Any) -> bool:
-    return looks_numeric(cell) or _is_pair(cell) or (isinstance(cell, str) and bool(_WKT.match(cell)))
-
-
-def id_columns(headings: Iterable[str]) -> tuple[list[str], list[str]]:
-    """Columns that call themselves the id, and columns that may serve as one."""
-    spelled = {heading: words(heading) for heading in headings}
-    sure = sorted((h for h, text in spelled.items() if _SURE_ID.fullmatch(text)), key=lambda h: spelled[h] != "id")
-    return sure, [heading for heading, text in spelled.items() if _LIKELY_ID.fullmatch(text)]
-
-
-def name_column(headings: Iterable[str]) -> str | None:
-    spelled = {heading: words(heading) for heading in headings}
-    return next((heading for name in _NAMES for heading, text in spelled.items() if re.fullmatch(name, text)), None)
+    if isinstance(cell, str) and not re.search(r"\d", cell[:300]):
+        return False
+    return looks_numeric(cell) or could_be_pair(cell) or looks_like_shape(cell)
 
 
 def sample(column: pd.Series) -> list[Any]:
@@ -126,30 +110,50 @@ def sample(column: pd.Series) -> list[Any]:
     return [cell for cell in filled.iloc[:: max(1, len(filled) // _SAMPLE)] if cell_text(cell)]
 
 
+def samples(table: pd.DataFrame) -> Samples:
+    return {heading: sample(table[heading]) for heading in table.columns}
+
+
 def _pairs(spelled: dict[str, str], first: str, second: str, glued: bool) -> list[tuple[str, str]]:
     """Headings that differ only in the axis word; failing that, the plainest heading for each axis."""
-    a, b = _remainders(spelled, rf"\b({first})\b"), _remainders(spelled, rf"\b({second})\b")
-    a, b = ({rest: heading for rest, heading in x.items() if heading not in y.values()} for x, y in ((a, b), (b, a)))
-    matched = [(a[rest], b[rest]) for rest in sorted(a, key=len) if rest in b]
+    a, b = _remainders(spelled, rf"\b{first}\b"), _remainders(spelled, rf"\b{second}\b")
+    a, b = ({heading: rest for heading, rest in x.items() if heading not in y} for x, y in ((a, b), (b, a)))
+    matched = _matched(a, b, list(spelled))
     if not matched and a and b:
-        matched = [(a[min(a, key=len)], b[min(b, key=len)])]
+        matched = [(min(a, key=lambda heading: len(a[heading])), min(b, key=lambda heading: len(b[heading])))]
     if not matched and glued:
-        a, b = (_remainders(spelled, rf"\b({axis})|({axis})\b") for axis in (first, second))
-        matched = [(a[rest], b[rest]) for rest in a if rest in b and a[rest] != b[rest]]
+        a, b = (_remainders(spelled, rf"\b{axis}|{axis}\b") for axis in (first, second))
+        matched = _matched(a, b, list(spelled))
     return matched
 
 
+def _matched(a: dict[str, str], b: dict[str, str], order: list[str]) -> list[tuple[str, str]]:
+    """Where two headings would do, as "lon" and the Spanish for length, the nearer one is the partner."""
+    matched, free = [], dict(a)
+    for second in sorted(b, key=lambda heading: len(b[heading])):
+        if partners := [first for first, rest in free.items() if rest == b[second] and first != second]:
+            first = min(
+                partners, key=lambda name: (_unlike(name, second), abs(order.index(name) - order.index(second)))
+            )
+            matched.append((first, second))
+            del free[first]
+    return matched
+
+
+def _unlike(first: str, second: str) -> bool:
+    """Whether one heading is cut short and the other is not."""
+    return abs(len(words(first)) - len(words(second))) > 2
+
+
 def _remainders(spelled: dict[str, str], axis: str) -> dict[str, str]:
-    pattern, found = re.compile(axis), dict[str, str]()
-    for heading, text in spelled.items():
-        if pattern.search(text):
-            found.setdefault(" ".join(pattern.sub(" ", text, count=1).split()), heading)
-    return found
+    """The other words of each heading that names the axis."""
+    pattern = re.compile(axis)
+    return {h: " ".join(pattern.sub(" ", text, count=1).split()) for h, text in spelled.items() if pattern.search(text)}
 
 
-def _is_pair(cell: Any) -> bool:
-    return not math.isnan(parse_pair(cell)[0])
+def _is_whole_or_code(cell: Any) -> bool:
+    return re.fullmatch(r"-?\d+|[A-Z]\d+", cell_text(cell)) is not None
 
 
-def _most(tests: Iterable[Any], total: int) -> bool:
-    return sum(map(bool, tests)) > total / 2
+def _share(tests: Iterable[Any], total: int) -> float:
+    return sum(map(bool, tests)) / max(total, 1)

@@ -79,7 +79,9 @@ def choose(wanted: Any, names: Sequence[str], kind: str) -> str:
     """The sheet, layer or column that the user named, forgiving case and stray spaces."""
     if wanted in names:
         return str(wanted)
-    for name in names:
-        if name.casefold().split() == str(wanted).casefold().split():
-            return name
+    fitting = [name for name in names if name.casefold().split() == str(wanted).casefold().split()]
+    if len(fitting) > 1:
+        raise InputError(f"The {kind} {shown(wanted)} could be any of {name_list(fitting)}. Spell it as one of them.")
+    if fitting:
+        return fitting[0]
     raise InputError(f"There is no {kind} {shown(wanted)}. The {kind}s are: {name_list(names)}.")

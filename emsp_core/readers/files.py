@@ -17,10 +17,10 @@ from emsp_core.readers.benchmarks import read_benchmark
 from emsp_core.readers.contents import Contents
 from emsp_core.readers.datasets import DATASETS
 from emsp_core.readers.delimited import read_delimited
+from emsp_core.readers.documents.geojson import read_json
+from emsp_core.readers.documents.kml import read_kml
 from emsp_core.readers.excel import read_xls, read_xlsx
 from emsp_core.readers.frames import read_frame
-from emsp_core.readers.geojson import read_json
-from emsp_core.readers.kml import read_kml
 from emsp_core.readers.parquet import read_parquet
 from emsp_core.readers.text import UNKNOWN_FORMAT, decode
 

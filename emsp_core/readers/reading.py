@@ -1,23 +1,24 @@
 """From a file's contents to sites: decide what each column means, and say what was decided and left out."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from emsp_core.common.numerals import read_numbers
-from emsp_core.common.words import counted, name_list, row_list, shown
+from emsp_core.common.words import name_list, row_list
 from emsp_core.errors import InputError
-from emsp_core.readers import columns
+from emsp_core.readers import columns, identity
 from emsp_core.readers.cells import file_decimal_mark, typed
-from emsp_core.readers.columns import Position
-from emsp_core.readers.contents import Contents, cell_text, choose, column_text
+from emsp_core.readers.contents import Contents, cell_text, choose
 from emsp_core.readers.crs import parse_crs
 from emsp_core.readers.frames import is_distance_matrix
 from emsp_core.readers.matrices import checked_matrix
-from emsp_core.readers.positions import Located, locate
+from emsp_core.readers.positions.located import Located, Offer, Position
+from emsp_core.readers.positions.locating import locate
+from emsp_core.readers.positions.split_angles import loose_parts, with_angles
 from emsp_core.sites import Sites, row_ids
 
 
@@ -45,6 +46,9 @@ class Reading:
     crs: str | None
     left_out: pd.Series
     """The reason for each row that was left out, by row number."""
+    unsure: bool = False
+    """Whether the position was guessed from so little that the user should look."""
+    offers: tuple[Offer, ...] = ()
 
 
 def interpret(contents: Contents, choices: Choices) -> Reading:
@@ -61,6 +65,7 @@ def interpret(contents: Contents, choices: Choices) -> Reading:
         located = locate(
             contents, position, crs=choices.crs, geographic=choices.geographic, named=bool(named), mark=mark
         )
+        _question(located, contents, position, named is not None)
         notices += located.notices
     left_out = _left_out(contents, located)
     summaries = [f"{row_list(rows, 200)}: {reason}" for reason, rows in left_out.groupby(left_out).groups.items()]
@@ -79,11 +84,11 @@ def interpret(contents: Contents, choices: Choices) -> Reading:
 
     kept = ~table.index.isin(left_out.index)
     table = table[kept]
-    free = [name for name in table.columns if position is None or name not in position.columns]
-    id_column = _id_column(table, free, contents.id if choices.id is None else choices.id, notices)
-    name = _name_column(table, free, choices.name, contents.headed)
+    free = [name for name in table.columns if position is None or name not in position.used]
+    name = identity.name_column(table, free, choices.name, contents.headed)
+    id_column = identity.id_column(table, free, contents.id if choices.id is None else choices.id, name, notices)
     table, assumed = typed(table, mark, keep=(id_column, name))
-    degrees = position.columns if position and position.kind == "degrees" else ()
+    degrees = position.used if position and position.kind == "degrees" else ()
     notices += [notice for column, notice in assumed.items() if column not in degrees]
     sites = Sites(
         ids=row_ids(table.index) if id_column is None else table[id_column].to_numpy(object),
@@ -96,7 +101,22 @@ def interpret(contents: Contents, choices: Choices) -> Reading:
         rules=contents.rules,
         warnings=tuple(notices),
     )
-    return Reading(sites, position, id_column, name, located.crs if located else None, left_out)
+    if located is None:
+        return Reading(sites, position, id_column, name, None, left_out)
+    unsure = located.unsure or 2 * len(left_out) > len(contents.table)
+    return Reading(sites, position, id_column, name, located.crs, left_out, unsure, tuple(located.offers))
+
+
+def _question(located: Located, contents: Contents, position: Position, named: bool) -> None:
+    """Notes what the choice of columns leaves in doubt."""
+    located.unsure |= not contents.headed and not named and contents.matrix is None
+    if position.kind != "degrees" or (located.points[:1000] > np.floor(located.points[:1000])).any():
+        return
+    if loose := loose_parts(position, columns.samples(contents.table)):
+        located.doubt(
+            f"Columns {position} hold whole degrees. If {name_list(loose)} are their minutes, head them 'lat_min' and "
+            "'lon_min': without them the sites may be 100 km off."
+        )
 
 
 def _bare_matrix(contents: Contents, choices: Choices) -> Reading | None:
@@ -127,7 +147,12 @@ def _named_position(table: pd.DataFrame, choices: Choices) -> Position | None:
         return single or Position("planar", names)
     if not choices.lat and not choices.lon:
         return None
-    detected = next((p.columns for p in columns.named_positions(headings) if p.kind == "degrees"), (None, None))
+    if not (choices.lat and choices.lon):
+        only = choose(choices.lat or choices.lon, headings, "column")
+        cells = columns.sample(table[only])
+        if not any(map(columns.looks_numeric, cells)) and (single := columns.single_column(only, cells, True)):
+            return replace(single, first="lat" if choices.lat else "lon")
+    detected = next((p.columns for p in _promised(table) if p.kind == "degrees"), (None, None))
     lon, lat = choices.lon or detected[0], choices.lat or detected[1]
     if lon is None or lat is None:
         raise InputError(
@@ -135,10 +160,15 @@ def _named_position(table: pd.DataFrame, choices: Choices) -> Position | None:
         )
     lon, lat = choose(lon, headings, "column"), choose(lat, headings, "column")
     if lon != lat:
-        return Position("degrees", (lon, lat))
+        return with_angles(Position("degrees", (lon, lat)), columns.samples(table))
     if single := columns.single_column(lon, columns.sample(table[lon]), True):
         return single
     raise InputError(f"Column {lon!r} cannot be both the latitude and the longitude. Name two columns.")
+
+
+def _promised(table: pd.DataFrame) -> Iterator[Position]:
+    yield from columns.find_positions(table)
+    yield from columns.named_positions(list(table.columns))
 
 
 def _detected_position(contents: Contents, choices: Choices, notices: list[str]) -> Position | None:
@@ -149,7 +179,7 @@ def _detected_position(contents: Contents, choices: Choices, notices: list[str])
         return Position("shapes")
     found = columns.find_positions(table)
     if choices.crs is not None:
-        found = [Position(p.kind, p.columns[:2]) for p in found]
+        found = [replace(p, columns=p.columns[:2]) for p in found]
         if parse_crs(choices.crs).is_projected:
             found.sort(key=lambda position: position.kind in ("degrees", "pair"))
     if len(found) > 1:
@@ -157,7 +187,7 @@ def _detected_position(contents: Contents, choices: Choices, notices: list[str])
         notices.append(f"There is more than one position for each row. Using {found[0]}; to use {others}, name them.")
     if found or contents.matrix is not None:
         return next(iter(found), None)
-    if not contents.headed and (guess := _unheaded_position(table)):
+    if not contents.headed and (guess := columns.unheaded_position(table)):
         role = "latitude and longitude" if guess.kind == "degrees" else "the coordinates"
         notices.append(f"The file has no header, so {guess} are taken as {role}. If that is wrong, name the columns.")
         return guess
@@ -171,54 +201,9 @@ def _detected_position(contents: Contents, choices: Choices, notices: list[str])
     )
 
 
-def _unheaded_position(table: pd.DataFrame) -> Position | None:
-    samples = {name: columns.sample(table[name]) for name in table.columns}
-    numeric = [name for name, cells in samples.items() if 2 * sum(map(columns.looks_numeric, cells)) > len(cells)]
-    fractional = [name for name in numeric if not all(cell_text(cell).lstrip("-").isdigit() for cell in samples[name])]
-    if len(fractional) == 2:
-        return Position("degrees", (fractional[1], fractional[0]))
-    return Position("planar", tuple(numeric)) if len(numeric) == 2 or 2 < len(fractional) == table.shape[1] else None
-
-
 def _left_out(contents: Contents, located: Located | None) -> pd.Series:
     reasons = dict(contents.faults)
     for reason, rows in located.faults.items() if located else ():
         for row in contents.table.index[rows]:
             reasons.setdefault(row, reason)
     return pd.Series(reasons, dtype="str").sort_index()
-
-
-def _id_column(table: pd.DataFrame, free: list[str], wanted: str | None, notices: list[str]) -> str | None:
-    if wanted == "":
-        return None
-    if wanted is not None:
-        name = choose(wanted, list(table.columns), "column")
-        if fault := _id_fault(table[name]):
-            raise InputError(f"{fault} Give each row its own id, or name another id column.")
-        return name
-    sure, likely = columns.id_columns(free)
-    if not sure:
-        return next((name for name in likely if not _id_fault(table[name])), None)
-    if fault := _id_fault(table[sure[0]]):
-        notices.append(f"{fault} Row numbers are the ids instead. Give each row its own id, or name another id column.")
-        return None
-    return sure[0]
-
-
-def _id_fault(column: pd.Series) -> str | None:
-    ids = column_text(column)
-    if (blank := ids == "").any():
-        return f"The id column {column.name!r} is blank in {row_list(ids.index[blank])}."
-    repeated = ids[ids.duplicated()]
-    if repeated.empty:
-        return None
-    first, others = repeated.iloc[0], repeated.nunique() - 1
-    more = f", and {counted(others, 'other id')} too" if others else ""
-    return f"The id column {column.name!r} repeats {shown(first)} in {row_list(ids.index[ids == first])}{more}."
-
-
-def _name_column(table: pd.DataFrame, free: list[str], wanted: str | None, headed: bool) -> str | None:
-    if wanted is not None:
-        return choose(wanted, list(table.columns), "column") if wanted else None
-    texts = [name for name in free if not all(map(columns.looks_numeric, columns.sample(table[name])))]
-    return columns.name_column(texts) if headed else next(iter(texts), None)

@@ -8,7 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from emsp_core import Sites
-from emsp_core.readers.columns import Position
+from emsp_core.readers.positions.located import Position
 from emsp_core.readers.datasets import DATASETS
 from emsp_ui.common.text import escape
 from emsp_ui.data.draft import DataPage, Draft

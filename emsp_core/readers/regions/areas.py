@@ -16,7 +16,7 @@ from emsp_core.readers.contents import Contents, column_text
 from emsp_core.readers.crs import in_degrees, parse_crs
 from emsp_core.readers.files import read_contents
 from emsp_core.readers.regions.polygons import polygons_only, to_degrees
-from emsp_core.readers.shapes import read_shapes, usable_shapes
+from emsp_core.readers.positions.shapes import read_shapes, usable_shapes
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,8 @@ import pytest
 
 from emsp_core import InputError, load_sites
 from emsp_core.common.numerals import readings
-from emsp_core.readers.degrees import parse_angle, parse_pair
+from emsp_core.readers.positions.degrees import parse_angle
+from emsp_core.readers.positions.pairs import parse_pair
 from tests.core.readers import test_matrices as matrices
 from tests.core.readers.clean import CSV, geoframe
 from tests.core.readers.test_text import SPELLINGS

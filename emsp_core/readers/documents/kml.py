@@ -13,7 +13,7 @@ from emsp_core.common.caps import check_markup, check_site_count
 from emsp_core.errors import InputError
 from emsp_core.readers.contents import Contents, choose
 from emsp_core.readers.crs import WGS84
-from emsp_core.readers.geojson import record_table
+from emsp_core.readers.documents.geojson import record_table
 from emsp_core.readers.text import UNKNOWN_FORMAT
 
 _ALL = "All folders"

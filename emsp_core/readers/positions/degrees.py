@@ -1,4 +1,4 @@
-"""Coordinates as people write them: -33.86, 33,86 S, 33°51'36"S, or two of these in one cell."""
+"""Coordinates as people write them: -33.86, 33,86 S, 33°51'36"S."""
 
 import math
 import re
@@ -9,6 +9,7 @@ import pandas as pd
 
 from emsp_core.common.arrays import Floats, Mask
 from emsp_core.common.numerals import LONGEST, is_number, plain_numbers, plain_text
+from emsp_core.readers.positions.compass import compasses_for, in_english, terms_in
 
 Axis = Literal["lat", "lon"]
 
@@ -20,9 +21,12 @@ _ANGLE = re.compile(
 )
 _EXPONENT = re.compile(r"[-+]?\d+(?:[.,]\d*)?E[-+]?\d{1,3}", re.ASCII)
 _LEDGER_MINUS = re.compile(r"\(([\d.,]+)\)|([\d.,]+)-")
-_MARKS = str.maketrans({"º": "°", "˚": "°", "″": '"', "”": '"', "“": '"'})
+_MARKS = str.maketrans(dict.fromkeys("º˚⁰度도", "°") | dict.fromkeys("分분", "'") | dict.fromkeys("″”“秒초", '"'))
+# Charts, receivers and airfield lists run the parts together, or join them with dashes: 4807.038N, 48-07-02N.
+_PACKED = re.compile(r"([NSEW]?) ?(\d{2,3})(\d\d)(\d\d)?([.,]\d+)? ?([NSEW]?)", re.ASCII)
+_DASHED = re.compile(r"(?<=\d)-(?=\d)")
 _WORDS = re.compile(r"NORTH|SOUTH|EAST|WEST")
-_AXES: dict[str, Axis] = {"N": "lat", "S": "lat", "E": "lon", "W": "lon"}
+AXES: dict[str, Axis] = {"N": "lat", "S": "lat", "E": "lon", "W": "lon"}
 
 
 def parse_angle(cell: Any) -> tuple[float, Axis | None]:
@@ -31,11 +35,13 @@ def parse_angle(cell: Any) -> tuple[float, Axis | None]:
         return float(cell) if abs(cell) < 1e308 else math.inf, None
     if not isinstance(cell, str) or len(cell) > LONGEST:
         return math.nan, None
-    text = _tidy(cell)
+    text = tidy(cell)
     if ledger := _LEDGER_MINUS.fullmatch(text):
         text = "-" + (ledger[1] or ledger[2])
     if _EXPONENT.fullmatch(text):
         return float(text.replace(",", ".")), None
+    if text[:1] in AXES or text[-1:] in AXES:
+        text = _unpacked(_DASHED.sub(" ", text))
     if not (match := _ANGLE.fullmatch(text)):
         return math.nan, None
     before, sign, *written, after = match.groups()
@@ -45,25 +51,7 @@ def parse_angle(cell: Any) -> tuple[float, Axis | None]:
     if contradicts or any(part % 1 for part in parts[:-1]) or any(part > 60 for part in parts[1:]):
         return math.nan, None
     value = sum(part / 60**place for place, part in enumerate(parts))
-    return -value if sign == "-" or letter in ("S", "W") else value, _AXES.get(letter)
-
-
-def parse_pair(cell: Any, lon_first: bool = False) -> tuple[float, float]:
-    """The longitude and latitude in one cell, or NaNs. Compass letters overrule the order."""
-    if not isinstance(cell, str) or len(cell) > 2 * LONGEST:
-        return math.nan, math.nan
-    text = _tidy(cell.strip("()[] "))
-    # The first kind of gap that splits the text in exactly one readable way decides.
-    for gap in (r"[;/|]", r", ", r",", r"(?<=[NSEW]) ?" if text[-1:] in _AXES else r" (?=[NSEW])", r" "):
-        found = []
-        for split in re.finditer(gap, text):
-            (a, first), (b, second) = parse_angle(text[: split.start()]), parse_angle(text[split.end() :])
-            if not math.isnan(a + b) and (first is None or first != second):
-                turned = first == "lon" or second == "lat" if first or second else lon_first
-                found.append((a, b) if turned else (b, a))
-        if len(found) == 1:
-            return found[0]
-    return math.nan, math.nan
+    return -value if sign == "-" or letter in ("S", "W") else value, AXES.get(letter)
 
 
 def read_angles(column: pd.Series, axis: Axis) -> tuple[Floats, Mask]:
@@ -79,9 +67,25 @@ def read_angles(column: pd.Series, axis: Axis) -> tuple[Floats, Mask]:
     return values, crossed
 
 
-def _tidy(cell: str) -> str:
+def could_be_angle(cell: Any) -> bool:
+    """Whether the cell is an angle in some language. "B12" is a code far more often than a place."""
+    if not math.isnan(parse_angle(cell)[0]):
+        return True
+    if not isinstance(cell, str) or len(cell) > LONGEST or not re.search(r"\d[°º度도]|\d[ .,:]\d", cell):
+        return False
+    return any(not math.isnan(parse_angle(in_english(cell, c))[0]) for c in compasses_for(terms_in(cell)))
+
+
+def _unpacked(text: str) -> str:
+    if not (packed := _PACKED.fullmatch(text)):
+        return text
+    before, degrees, minutes, seconds, fraction, after = packed.groups("")
+    return f"{before}{' '.join(filter(None, (degrees, minutes, seconds)))}{fraction}{after}"
+
+
+def tidy(cell: str) -> str:
     text = " ".join(plain_text(cell.translate(_MARKS)).removeprefix("'").replace("''", '"').split())
     # In 33d51m36s the last letter means seconds, not south.
-    text = re.sub(r"(m ?[\d.,]+)s", r'\1"', text).upper()
+    text = re.sub(r"(m ?[\d.,]+)s", r'\1"', re.sub(r"(?<=\d)o(?= ?\d)", "°", text)).upper()
     text = _WORDS.sub(lambda word: word[0][0], re.sub(r"DEG(REES)?", "°", text))
     return text.replace("D", "d").replace("M", "m")
