@@ -11,6 +11,8 @@ MAX_CELLS = 100_000_000
 """Parquet and Excel store a blank or repeated cell in almost no space, so a small file can stand for a vast table."""
 MAX_ELEMENTS = 20_000_000
 """An element of JSON or XML takes three bytes in a file and a hundred in memory."""
+MAX_NESTING = 2
+"""Archives within archives: each may unpack to the whole limit, and one can be made to hold itself."""
 
 
 def check_upload_size(size: int) -> None:
@@ -49,6 +51,11 @@ def check_table_shape(rows: int, columns: int) -> None:
             f"The table, with {columns:,} columns, is over the limit of {MAX_COLUMNS:,} columns "
             f"or {MAX_CELLS:,} cells. Remove columns that you do not need."
         )
+
+
+def check_nesting(depth: int) -> None:
+    if depth > MAX_NESTING:
+        raise InputError(f"The file is packed more than {MAX_NESTING} times over. Unpack it, and use the file inside.")
 
 
 def check_markup(elements: int) -> None:

@@ -3,6 +3,7 @@
 import io
 import re
 import warnings
+import zipfile
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
@@ -11,12 +12,25 @@ from typing import Any
 
 from emsp_core.common.caps import MAX_CELLS, check_site_count, check_table_shape, check_unpacked_size
 from emsp_core.errors import InputError
+from emsp_core.readers.archives import read_member
 from emsp_core.readers.columns import looks_like_data
 from emsp_core.readers.contents import Contents, choose
 from emsp_core.readers.grids import HEAD, named_header, read_grid
 from emsp_core.readers.matrices import Row, Rows, find_matrix
 
 _PADDED = re.compile(r"0{2,20}")
+_ESCAPED = re.compile(r"(?:_x000D_\n|_x00([01][0-9A-F])_)", re.IGNORECASE)
+_STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(\w+)/")
+
+
+def as_transitional(archive: zipfile.ZipFile) -> bytes | None:
+    """A Strict Open XML workbook under the namespaces that openpyxl knows; None for any other."""
+    if not _STRICT.search(read_member(archive, "xl/workbook.xml")):
+        return None
+    with zipfile.ZipFile(data := io.BytesIO(), "w") as copy:
+        for name in dict.fromkeys(archive.namelist()):
+            copy.writestr(name, _STRICT.sub(rb"http://schemas.openxmlformats.org/\1/2006/", read_member(archive, name)))
+    return data.getvalue()
 
 
 def read_xlsx(data: bytes, sheet: str | None) -> Contents:
@@ -93,6 +107,8 @@ def _filled(rows: Iterable[list[Any]]) -> Iterator[Row]:
 
 def _as_displayed(value: Any, number_format: str) -> Any:
     """A postcode is often the number 800 in the format 0000."""
+    if isinstance(value, str) and "_x00" in value:  # how a workbook stores a control character
+        return _ESCAPED.sub(lambda found: "\n" if (found[1] or "0D").upper() in ("0A", "0D") else " ", value)
     if type(value) in (int, float) and _PADDED.fullmatch(number_format or "") and value >= 0 and value % 1 == 0:
         return str(int(value)).zfill(len(number_format))
     return value

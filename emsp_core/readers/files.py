@@ -1,6 +1,7 @@
 """From a path or an upload to its contents. The format is told by the bytes, never by the name."""
 
 import os
+import zipfile
 from dataclasses import replace
 from difflib import get_close_matches
 from pathlib import Path, PureWindowsPath
@@ -8,18 +9,24 @@ from typing import IO, Any
 
 import pandas as pd
 
-from emsp_core.common.caps import MAX_UNPACKED_BYTES, MAX_UPLOAD_BYTES, check_unpacked_size, check_upload_size
+from emsp_core.common.caps import (
+    MAX_UNPACKED_BYTES,
+    MAX_UPLOAD_BYTES,
+    check_nesting,
+    check_unpacked_size,
+    check_upload_size,
+)
 from emsp_core.common.words import name_list, shown
 from emsp_core.errors import InputError
 from emsp_core.readers import layers
-from emsp_core.readers.archives import members_ending, open_archive, read_member
+from emsp_core.readers.archives import GZIP, ZIP, gunzip, members_ending, open_archive, read_member, tables_in
 from emsp_core.readers.benchmarks import read_benchmark
-from emsp_core.readers.contents import Contents
+from emsp_core.readers.contents import Contents, choose
 from emsp_core.readers.datasets import DATASETS
 from emsp_core.readers.delimited import read_delimited
-from emsp_core.readers.documents.geojson import read_json
-from emsp_core.readers.documents.kml import read_kml
-from emsp_core.readers.excel import read_xls, read_xlsx
+from emsp_core.readers.documents.json_files import looks_like_json, read_json
+from emsp_core.readers.documents.xml_files import read_xml
+from emsp_core.readers.excel import as_transitional, read_xls, read_xlsx
 from emsp_core.readers.frames import read_frame
 from emsp_core.readers.parquet import read_parquet
 from emsp_core.readers.text import UNKNOWN_FORMAT, decode
@@ -96,49 +103,74 @@ def _read(data: bytes, label: str, part: str | None, path: Path | None) -> Conte
     return replace(contents, label=label, notices=notices)
 
 
-def _by_signature(data: bytes, part: str | None, path: Path | None) -> Contents:
-    if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        return _zipped(data, part)
+def _by_signature(data: bytes, part: str | None, path: Path | None, depth: int = 0) -> Contents:
+    """`depth` counts the archives that the data came out of."""
+    if data.startswith(ZIP):
+        return _zipped(data, part, depth)
+    if data.startswith(GZIP):
+        check_nesting(depth + 1)
+        return _by_signature(gunzip(data), part, None, depth + 1)
     if data.startswith(_OLD_EXCEL):
         return read_xls(data, part)
     if data.startswith(b"PAR1") and b"\0" in data:
         return read_parquet(data)
     if data.startswith(layers.GEOPACKAGE):
-        return layers.read_geopackage(data, part)
+        return layers.read_geopackage(data, part, None if path is None else layers.journal_beside(path))
+    if layers.FLATGEOBUF.match(data):
+        return layers.read_flatgeobuf(data)
     if data.startswith(layers.SHAPEFILE):
         if path is None:
             raise InputError(layers.LONE_SHAPEFILE)
         return layers.read_shapefile_beside(path)
-    if data.startswith((b"%PDF", b"\x1f\x8b")):
+    if data.startswith(b"%PDF"):
         raise InputError(UNKNOWN_FORMAT)
     return _text(data, part)
 
 
-def _zipped(data: bytes, part: str | None) -> Contents:
+def _zipped(data: bytes, part: str | None, depth: int) -> Contents:
     with open_archive(data) as archive:
         if "xl/workbook.xml" in archive.namelist():
-            return read_xlsx(data, part)
+            return read_xlsx(as_transitional(archive) or data, part)
+        check_nesting(depth + 1)
         if members_ending(archive, ".shp"):
             return layers.read_zipped_shapefile(archive, part)
         if documents := members_ending(archive, ".kml"):
             text, notices = decode(read_member(archive, documents[0]))
             if len(documents) > 1:
                 notices += (f"Read only {shown(documents[0])}. To use {name_list(documents[1:])}, unzip the file.",)
-            contents = read_kml(text, part)
+            contents = read_xml(text, part)
             return replace(contents, notices=notices + contents.notices)
+        if names := tables_in(archive):
+            return _member(archive, names, part, depth + 1)
         raise InputError(
-            f"The zip file holds no shapefile, KML or Excel workbook, only {name_list(archive.namelist(), 5)}. "
+            f"The zip file holds no table or layer, only {name_list(archive.namelist(), 5)}. "
             "Unzip it and use the file with the sites; save other spreadsheets as .xlsx or CSV."
         )
 
 
+def _member(archive: zipfile.ZipFile, names: list[str], part: str | None, depth: int) -> Contents:
+    """`part` names a member, or else a sheet or layer of the likeliest one."""
+    named = [name for name in names if str(part).casefold() in (name.casefold(), name.rpartition("/")[2].casefold())]
+    name, inner = (named[0], None) if named else (names[0], part)
+    data = read_member(archive, name)
+    if data.startswith(layers.GEOPACKAGE) and f"{name}-wal" in archive.namelist():
+        contents = layers.read_geopackage(data, inner, read_member(archive, f"{name}-wal"))
+    else:
+        contents = _by_signature(data, inner, None, depth)
+    if inner is not None and contents.part is None:
+        choose(inner, names, "layer")
+    if len(contents.parts) > 1 and not named:
+        told = [f"Read {shown(name)} from the zip file, and not {name_list(names[1:], 5)}."] if names[1:] else []
+        return replace(contents, notices=(*told, *contents.notices))
+    return replace(contents, part_kind="layer", parts=tuple(names), part=name)
+
+
 def _text(data: bytes, part: str | None) -> Contents:
     text, notices = decode(data)
-    start = "".join(text[:10_000].split())[:2]
-    if start[:1] == "{" or start in ("[{", "[]") or (start in ("//", "/*") and '"Feature' in text[:10_000]):
-        contents = read_json(text)
-    elif start[:1] == "<":
-        contents = read_kml(text, part)
+    if looks_like_json(text):
+        contents = read_json(text, part)
+    elif text[:10_000].lstrip().startswith("<"):
+        contents = read_xml(text, part)
     else:
         contents = read_benchmark(text) or read_delimited(text)
     return replace(contents, notices=notices + contents.notices)

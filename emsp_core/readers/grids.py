@@ -1,5 +1,6 @@
 """Rows of cells, from text or a spreadsheet, to a table: find the header, and set aside what is above it."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -19,6 +20,7 @@ HEAD = 60
 
 _CELLS_AT_A_TIME = 200_000
 _WIDEST_JUDGED = 200
+_FRACTION = re.compile(r"\d\.\d\d")  # a cell such as "lat: 48.21" is no heading
 _TOO_LONG = "more cells than the header (put quotes round any value that holds the separator)"
 
 
@@ -63,7 +65,7 @@ def named_header(head: Sequence[Row]) -> int | None:
     scores = {}
     for i, row in enumerate(head):
         texts = [text for text in map(cell_text, row[:MAX_COLUMNS]) if text]
-        if named_positions(texts):
+        if named_positions([text for text in texts if not _FRACTION.search(text)]):
             scores[i] = len(texts) - 2 * sum(map(looks_like_data, texts))
     return max(scores, key=scores.__getitem__, default=None)
 

@@ -15,9 +15,10 @@ _SUBJECT = any_of("site, location, store, facility, place, station, stop, point,
 _SURE_ID = re.compile(rf"(({_SUBJECT}|unique) ?)?id|identifier")
 _OWN_ID = re.compile(any_of("geoid, uuid, guid, uid, gbif id, gbifid, system index, osm id, geonameid") + r"( \d+)?")
 _ID = word_of(
-    "id, ids, ident, identifier, identifiant, identificador, identificativo, identifikator, code, cod, cd, código, "
-    "codice, codi, kod, kode, koodi, kodu, key, clave, cve, ref, kennung, schlüssel, tunnus, azonosító, mã, iata, icao, "
-    "код, ид, идентификатор, κωδικός, رمز, معرف, קוד, מזהה, कोड, รหัส, 编号, 編號, 编码, 代码, 代碼, コード, 코드, 아이디"
+    "id, ids, ident, identifier, identifiant, identificador, identificativo, identifikator, code, cod, cd, "
+    "código, codice, codi, kod, kode, koodi, kodu, key, clave, cve, ref, kennung, schlüssel, tunnus, "
+    "azonosító, mã, iata, icao, код, ид, идентификатор, κωδικός, رمز, معرف, קוד, מזהה, कोड, รหัส, 编号, 編號, 编码, "
+    "代码, 代碼, コード, 코드, 아이디"
 )
 _NUMBER = word_of("no, nr, num, nro, number, número, nummer, numer, číslo, номер, رقم, מספר, 番号, 번호")
 _GLUED_ID = re.compile(r"(\w{2,}(id|code|kod|kode|nummer|nr|kennung)|(id|cod)\w{4,})( \d+)?")
@@ -33,10 +34,11 @@ _NEVER = word_of(
     "of, total, count, colour, color, file, image, user, date, time, year, 电话, 電話, 전화"
 )
 _PARENT = word_of(
-    "parent, country, state, province, region, county, district, municipality, borough, ward, zone, admin, iso, agency, "
-    "operator, owner, network, dataset, taxon, species, type, category, class, status, group, route, país, estado, "
-    "provincia, departamento, municipio, distrito, comuna, uf, tipo, pays, département, commune, insee, land, kreis, "
-    "bezirk, gemeinde, regione, comune, gemeente, kommun, gmina, регион, район, 省, 県, 市区町村, 시도, 시군구"
+    "parent, country, state, province, region, county, district, municipality, borough, ward, zone, admin, "
+    "iso, agency, operator, owner, network, dataset, taxon, species, type, category, class, status, group, "
+    "route, país, estado, provincia, departamento, municipio, distrito, comuna, uf, tipo, pays, département, "
+    "commune, insee, land, kreis, bezirk, gemeinde, regione, comune, gemeente, kommun, gmina, регион, район, "
+    "省, 県, 市区町村, 시도, 시군구"
 )
 _NAME_WORDS = (
     "name, nom, nombre, nome, naam, namn, navn, nimi, nazwa, název, naziv, név, nume, denumire, adı, isim, nama, tên, "
@@ -187,7 +189,7 @@ def _reads_as_names(column: pd.Series, headed: bool) -> bool:
     """Short words, and under a heading that says nothing, different ones in nearly every row."""
     cells, text = [cell_text(cell) for cell in sample(column)], words(str(column.name))
     worded = [re.search(r"[^\W\d_]", cell) and len(cell) <= 80 and not looks_numeric(cell) for cell in cells]
-    coded = [re.fullmatch(r"(?=.*\d)[A-Z\d\-_:]+|\S+://.*|[\[{].*", cell) for cell in cells]
+    coded = [re.fullmatch(r"(?=.*\d)[A-Z\d\-_:]+|[A-Z]{1,3}|\S+://.*|[\[{].*", cell) for cell in cells]
     if 2 * sum(map(bool, worded)) <= len(cells) or 2 * sum(map(bool, coded)) > len(cells):
         return False
     other = _PARENT.search(text) or _NEVER.search(text) or _id_rank(str(column.name), None) is not None

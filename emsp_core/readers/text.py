@@ -1,9 +1,11 @@
 """Bytes to text, in whatever encoding they were saved."""
 
 import codecs
+import re
 import unicodedata
 
 from emsp_core.errors import InputError
+from emsp_core.readers.headings import LATITUDE, LONGITUDE, words
 
 # UTF-32's little-endian mark starts with UTF-16's, so it is tried first.
 _MARKS = (
@@ -19,8 +21,8 @@ _PUNCTUATION = "‘’“”´–—\xa0°ºª€£"
 _SAMPLE = 100_000
 
 UNKNOWN_FORMAT = (
-    "This is not a kind of file that EMSP reads. Use CSV or other delimited text, Excel, GeoJSON, GeoPackage, "
-    "a zipped shapefile, KML, KMZ or Parquet."
+    "This is not a kind of file that EMSP reads. Use CSV or other text, Excel, JSON, GeoJSON, TopoJSON, GeoPackage, "
+    "FlatGeobuf, a zipped shapefile, KML, KMZ, GPX or Parquet."
 )
 
 
@@ -32,7 +34,7 @@ def decode(data: bytes) -> tuple[str, tuple[str, ...]]:
     except UnicodeDecodeError:
         if b"\0" in data[:_SAMPLE]:
             raise InputError(f"{UNKNOWN_FORMAT} If it is text, it is damaged: save it again as UTF-8.") from None
-        encoding = _guess(data)
+        encoding = guess_encoding(data)
         text = data.removeprefix(codecs.BOM_UTF8).decode(encoding, "replace")
         notices = (f"The file is not valid UTF-8 and was read as {encoding}. If names look wrong, save it as UTF-8.",)
     text = text.rstrip("\x1a\0")  # old programs end a file with these
@@ -60,7 +62,8 @@ def _unicode_encoding(data: bytes) -> str:
     return "utf-8"
 
 
-def _guess(data: bytes) -> str:
+def guess_encoding(data: bytes) -> str:
+    """The likeliest code page of text that is not valid UTF-8."""
     from charset_normalizer import from_bytes
 
     lines = data[: 100 * _SAMPLE].splitlines()
@@ -68,12 +71,25 @@ def _guess(data: bytes) -> str:
     mended = sample.decode("utf-8", "replace")
     if sum(not letter.isascii() for letter in mended) > 5 * mended.count("\ufffd") > 0:
         return "utf-8"  # with a few damaged bytes
+    if encoding := _by_headings(data):
+        return encoding
     # A few accents are too little for the detector, which then names a rarer code page than the likely one.
     for encoding in _WESTERN:
         if _reads_as_western(sample.decode(encoding, "replace")):
             return encoding
     best = from_bytes(sample, cp_isolation=_LEGACY).best()
     return "cp1252" if best is None else best.encoding
+
+
+def _by_headings(data: bytes) -> str | None:
+    """The code page in which the first lines name the latitude and longitude in a script of their own."""
+    head = data[:5_000]
+    for encoding in _LEGACY:
+        found = [words(cell) for cell in re.split(r"[,;|\t\n]", head.decode(encoding, "replace"))[:300]]
+        axes = (re.findall(axis, " ".join(found)) for axis in (LATITUDE, LONGITUDE))
+        if all(any(not word.isascii() for word in named) for named in axes):
+            return encoding
+    return None
 
 
 def _reads_as_western(text: str) -> bool:

@@ -1,36 +1,19 @@
-"""KML placemarks.
+"""KML placemarks."""
 
-GDAL is not used here, because it picks its driver by words in the text, and some drivers open other files.
-"""
-
-import re
 from typing import Any
 from xml.etree import ElementTree
 
 import numpy as np
 
-from emsp_core.common.caps import check_markup, check_site_count
 from emsp_core.errors import InputError
 from emsp_core.readers.contents import Contents, choose
 from emsp_core.readers.crs import WGS84
-from emsp_core.readers.documents.geojson import record_table
-from emsp_core.readers.text import UNKNOWN_FORMAT
+from emsp_core.readers.documents.fields import record_table
 
 _ALL = "All folders"
 
 
-def read_kml(text: str, layer: str | None) -> Contents:
-    if not re.search(r"<(\w+:)?kml[\s>]", text[:10_000]):
-        raise InputError(UNKNOWN_FORMAT)
-    if "<!ENTITY" in text:
-        raise InputError("The KML file defines XML entities, which are never expanded. Export it again without them.")
-    check_site_count(text.count("</Placemark>"))
-    check_markup(text.count("<") - text.count("</"))
-    try:
-        root = ElementTree.fromstring(text.lstrip())
-    except ElementTree.ParseError as error:
-        raise InputError(f"The KML file is not valid XML: {error}. Correct it there, or export it again.") from None
-
+def read_kml(root: ElementTree.Element, layer: str | None) -> Contents:
     folders = {
         mark: (folder.findtext("{*}name") or "").strip()
         for folder in root.iterfind(".//{*}Folder")

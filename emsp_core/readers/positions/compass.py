@@ -1,4 +1,4 @@
-"""Compass points in other languages. "O" is west in Spanish and east in German, so a file's letters are read together."""
+"""Compass points in any language. "O" is west in Spanish and east in German, so all letters are read together."""
 
 import re
 from collections import Counter

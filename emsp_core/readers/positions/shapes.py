@@ -14,7 +14,10 @@ from emsp_core.readers.matrices import LARGEST
 _WKT = r"\s*(SRID=\d+;\s*)?((MULTI)?(POINT|LINESTRING|POLYGON)|GEOMETRYCOLLECTION)[ ZM]*\("
 _HEX_MARK = r"^(?:\\+x|0x|x')"
 # The byte order, then the kind of shape with its flags. A collection, kind 7, could nest without end.
-_WKB = r"(?:01(?:0[1-6]00|E[9A-E]03|D[1-6]07|B[9A-E]0B)00[02468ACE]0|00[02468ACE]00000[1-6])(?:[0-9A-F]{2}){16}"
+_WKB = (
+    r"(?:01(?:0[1-6]00|E[9A-E]03|D[1-6]07|B[9A-E]0B)00[02468ACE]0"
+    r"|00[02468ACE]0000(?:00[1-6]|3E[9A-E]|7D[1-6]|BB[9A-E]))(?:[0-9A-F]{2}){16}"
+)
 _GEOJSON = r"""\s*\{.*["']coordinates["']\s*:"""
 _SHAPE = re.compile(rf"{_WKT}|(?:{_HEX_MARK})?{_WKB}|{_GEOJSON}", re.IGNORECASE | re.DOTALL)
 _DEEPEST = 20
@@ -58,6 +61,18 @@ def from_geojson(geometry: Any) -> Any:
                 return shapely.Point(*map(float, geometry["coordinates"][:2]))
             return shapely.geometry.shape(geometry)
     except (shapely.errors.ShapelyError, ValueError, TypeError, LookupError, AttributeError, OverflowError):
+        return None
+
+
+def enclosed(lines: Any) -> Any:
+    """The area that these lines close off, with rings inside rings as holes; None if there is none."""
+    import shapely
+
+    if not usable_shapes(np.array([lines], object))[0]:
+        return None
+    try:
+        return shapely.build_area(shapely.union_all([lines])) or None
+    except shapely.errors.ShapelyError:
         return None
 
 

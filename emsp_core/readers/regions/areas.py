@@ -15,8 +15,8 @@ from emsp_core.readers.columns import find_positions
 from emsp_core.readers.contents import Contents, column_text
 from emsp_core.readers.crs import in_degrees, parse_crs
 from emsp_core.readers.files import read_contents
-from emsp_core.readers.regions.polygons import polygons_only, to_degrees
 from emsp_core.readers.positions.shapes import read_shapes, usable_shapes
+from emsp_core.readers.regions.polygons import polygons_only, to_degrees
 
 
 @dataclass(frozen=True, eq=False)

@@ -163,7 +163,7 @@ def test_an_array_is_planar_unless_it_is_said_to_be_geographic():
         (b"%PDF-1.7 lat,lon", {}, "not a kind of file"),
         (b"<html><body>Sign in</body></html>", {}, "not a kind of file"),
         (b'{"type": "FeatureCollection", "features": [', {}, "not valid JSON at line 1"),
-        (zipped({"a.csv": CSV}), {}, "only 'a.csv'. Unzip it"),
+        (zipped({"a.pdf": CSV}), {}, "only 'a.pdf'. Unzip it"),
         (zipped({"a.csv": CSV})[:60], {}, "damaged or cut short"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
