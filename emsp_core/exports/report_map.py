@@ -83,7 +83,7 @@ class _Lettering:
         # The reader's font is not known, so widths are generous guesses.
         width = sum(12 if ord(letter) > 0x2E7F else 8.5 if letter.isupper() else 6.8 for letter in text)
         boxes, half = np.array(self.taken), np.array([width / 2, 6])  # boxes are a centre and a half size
-        for side, rise in _SIDES:
+        for side, rise in _SIDES if text.isdigit() else _SIDES[:4]:  # at a corner, a long text seems another site's
             spot = np.array([x + side * (half[0] + gap), y + rise * (gap + 6)])
             on_page = (spot >= half).all() and (spot <= self.size - half).all()
             if on_page and not (np.abs(boxes[:, :2] - spot) < boxes[:, 2:] + half).all(axis=1).any():
@@ -113,11 +113,11 @@ def draw(result: Result) -> Map:
 
     apart, reach, on_sphere = "", "", result.unit == "km" and sites.geographic
     if detailed and layout.discs_are_true(problem):
-        if not isinstance(problem.separation, str) and problem.separation and len(chosen) > 1:
-            apart = discs(positions[chosen], problem.separation / 2, on_sphere, frame)
         reaching = np.vstack([positions[chosen], others.get("existing", np.zeros((0, 2)))])
         if (radius := layout.cover_radius(result)) and len(reaching) <= 4 * MOST_DETAILED:
             reach = discs(reaching, radius, on_sphere, frame)
+        elif not isinstance(problem.separation, str) and problem.separation and len(chosen) > 1:
+            apart = discs(positions[chosen], problem.separation / 2, on_sphere, frame)
 
     others = {kind: _thin(frame.place(at), MOST_CANDIDATES // 2).round(1) for kind, at in others.items()}
     lettering = _Lettering(np.vstack([page[chosen[:MOST_DETAILED]], *others.get("existing", [])]), frame.height)

@@ -8,7 +8,7 @@ import numpy as np
 
 from emsp_core import Sites
 from emsp_core.common import words
-from emsp_core.common.arrays import Floats
+from emsp_core.common.arrays import Floats, Mask
 from emsp_core.exports import palette
 from emsp_core.exports.layout import plane_caption, short_name
 from emsp_ui.map import layers
@@ -98,28 +98,25 @@ class Drawing:
         self.pair = {"line": layers.flat(line), "ends": layers.flat(frame.place(ends)), "symbol": symbol.data()}
         self.legend.append(replace(symbol, radius=7).entry(label))
 
-    def cover(self, places: Sites, covered: np.ndarray) -> None:
-        """Covered places as dots, and the others as rings."""
+    def cover(self, places: Sites, covered: Mask) -> None:
+        """Covered places are filled, and the others hollow. Styled candidates keep their own colours and shapes."""
         crowd = layers.crowd(places, self.sites, self.look.told)
         if not len(crowd.shown):
             return
         radius, styled = speck_radius(len(crowd.shown)), bool(self.look.colour_by or self.look.size_by)
-        ringed = places is self.sites and styled  # the candidates keep their own symbols, inside the rings
-        missed = Symbol(palette.UNCOVERED, radius=radius + (4 if ringed else 1.2), hollow=True)
-        reached = Symbol(palette.COVERED, radius=0 if ringed else radius, opacity=0.75)
+        drawn = "apart" if places is not self.sites else "as candidates" if styled else "instead of candidates"
+        colours = (palette.GREY, palette.GREY) if drawn == "as candidates" else (palette.UNCOVERED, palette.COVERED)
+        missed = Symbol(colours[0], radius=radius + 0.8, hollow=True, opacity=0.85)
+        reached = Symbol(colours[1], radius=radius, opacity=0.75)
         self.places = {
             "points": sent(crowd.content),
-            "covered": "".join(np.where(covered[crowd.shown], "1", "0")),
+            "covered": "".join(np.where(covered[crowd.shown], "1", "0").tolist()),
             "symbols": [missed.data(), reached.data()],
-            "replaceCandidates": places is self.sites and not styled,
+            "drawn": drawn,
         }
         self.beyond.append(corners_of(crowd.at))
-        count = int(np.count_nonzero(covered))
-        if not ringed:
-            self.legend.append(replace(reached, radius=3).entry(f"Covered: {words.counted(count, 'place')}"))
-        self.legend.append(
-            replace(missed, radius=4).entry(f"Not covered: {words.counted(len(places) - count, 'place')}")
-        )
+        for label, symbol, count in (("Covered", reached, covered.sum()), ("Not covered", missed, (~covered).sum())):
+            self.legend.append(replace(symbol, radius=3.5).entry(f"{label}: {words.counted(int(count), 'place')}"))
 
     def scene(self, length_unit: str) -> dict[str, Any]:
         sites = self.sites
@@ -147,7 +144,7 @@ class Drawing:
     def _about_candidates(self, shown: int, plain: bool) -> list[dict[str, Any]]:
         total = words.counted(len(self.sites), "candidate")
         label = total if shown == len(self.sites) else f"Thinned: {shown:,} of {total}"
-        specks = plain and not (self.places and self.places["replaceCandidates"])
+        specks = plain and not (self.places and self.places["drawn"] != "apart")
         entries = [Symbol(palette.CANDIDATE, radius=2.5).entry(label) if specks else {"label": label}]
         if self.sites.outline is not None:
             entries.insert(0, {"line": "outline", "label": "Outline"})

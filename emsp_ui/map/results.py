@@ -29,17 +29,16 @@ def draw(drawing: Drawing, result: Result, length_unit: str, small: bool) -> Non
     if (ends := layout.closest_ends(result, layout_of(sites).given)) is not None:
         drawing.join(ends, on_sphere, "Closest pair")
 
-    covered = result.covered_places
     if layout.discs_are_true(problem):
         if reach := layout.cover_radius(result):
             length = words.distance(reach / _KM_IN[length_unit], length_unit) if on_sphere else words.number(reach)
             symbol = Symbol(palette.COVERED, radius=7, opacity=0.12, dashed=True)
             drawing.add_discs(reaching, reach, on_sphere, symbol, f"Within {length}")
-        if not isinstance(problem.separation, str):
-            symbol = Symbol(palette.CHOSEN, radius=7, opacity=0.16 if covered is None else 0.06)
+        elif not isinstance(problem.separation, str):  # two discs around each site are one too many to read
+            symbol = Symbol(palette.CHOSEN, radius=7, opacity=0.16)
             label = "Half the separation: discs never overlap"
             drawing.add_discs(chosen, problem.separation / 2, on_sphere, symbol, label)
-    if covered is not None:
+    if (covered := result.covered_places) is not None:
         drawing.cover(problem.places, covered)
 
 

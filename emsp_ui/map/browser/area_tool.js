@@ -22,7 +22,12 @@ export class AreaTool {
   #start = svg("circle");
   #hint = html("p", { class: "hint", role: "status" });
   /** Lies over the map while a tool is in hand, and keeps the gestures from moving it. */
-  sheet = html("div", { class: "sheet", hidden: "", tabindex: -1 }, svg("svg", {}, this.#outline, this.#start), this.#hint);
+  sheet = html(
+    "div",
+    { class: "sheet", hidden: "", tabindex: -1 },
+    svg("svg", {}, this.#outline, this.#start),
+    this.#hint,
+  );
 
   constructor(camera, onArea) {
     Object.assign(this, { camera, onArea });
@@ -57,10 +62,13 @@ export class AreaTool {
   }
 
   draw() {
-    const corners = this.#corners.length ? this.#ring(this.#pointer).map((corner) => this.camera.toScreen(...corner)) : [];
+    const corners = this.#corners.length
+      ? this.#ring(this.#pointer).map((corner) => this.camera.toScreen(...corner))
+      : [];
     this.#outline.setAttribute("points", corners.join(" "));
     const [cx, cy] = corners[0] ?? [0, 0];
-    for (const [name, value] of Object.entries({ cx, cy, r: corners.length ? 5 : 0 })) this.#start.setAttribute(name, value);
+    for (const [name, value] of Object.entries({ cx, cy, r: corners.length ? 5 : 0 }))
+      this.#start.setAttribute(name, value);
   }
 
   #press(point) {

@@ -48,7 +48,10 @@ export class Camera {
     const [west, , east] = this.frame.sites;
     const within = (value, middle, reach) => Math.max(middle - reach, Math.min(value, middle + reach));
     const centre = this.frame.geographic ? [within(x, (west + east) / 2, 200), within(y, 0, 180)] : [x, y];
-    this.group.view = { centre: this.#given(centre), pixels: Math.max(least, Math.min(pixels, most)) * this.frame.scale };
+    this.group.view = {
+      centre: this.#given(centre),
+      pixels: Math.max(least, Math.min(pixels, most)) * this.frame.scale,
+    };
     this.group.seenSites = [...this.group.members].map((member) => member.sites);
     this.#share();
   }
@@ -105,7 +108,10 @@ export class Camera {
       xs.push(x - (east - west) * half, x + (east - west) * half);
       ys.push(y - (north - south) * half, y + (north - south) * half);
     }
-    const sides = [[xs, this.width], [ys, this.height]].map(([values, size], axis) => {
+    const sides = [
+      [xs, this.width],
+      [ys, this.height],
+    ].map(([values, size], axis) => {
       const [low, high] = [Math.min(...values), Math.max(...values)];
       const room = Math.max(size - 2 * Math.min(MARGINS[this.kind][axis], size / 10), 1);
       return { middle: (low + high) / 2, pixels: room / Math.max(high - low, LEAST_SPAN[this.kind]) };

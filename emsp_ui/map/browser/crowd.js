@@ -20,7 +20,8 @@ export class Crowd {
       controller: { inertia: false },
       deviceProps: { webgl: { antialias: false } },
       getCursor: () => "inherit",
-      onViewStateChange: ({ viewState: { target, zoom, zoomX } }) => camera.moveTo(target[0], target[1], 2 ** (zoomX ?? zoom)),
+      onViewStateChange: ({ viewState: { target, zoom, zoomX } }) =>
+        camera.moveTo(target[0], target[1], 2 ** (zoomX ?? zoom)),
       onAfterRender: () => {
         const managed = this.deck.layerManager.getLayers();
         if (this.drawn || !this.#layers.every((layer) => managed.includes(layer) && layer.isLoaded)) return;
@@ -38,8 +39,9 @@ export class Crowd {
     this.#inputs = inputs;
     atlas ??= iconAtlas(palette.shapes);
     this.#layers = [];
-    if (!places?.replaceCandidates) this.#add("candidates", candidates, styling);
-    if (places) this.#add("places", places.points, { symbols: places.symbols, kinds: places.covered });
+    const filled = places?.drawn === "as candidates" ? places.covered : null;
+    if (places?.drawn !== "instead of candidates") this.#add("candidates", candidates, { ...styling, filled });
+    if (places && !filled) this.#add("places", places.points, { symbols: places.symbols, kinds: places.covered });
     this.drawn = false;
     this.deck.setProps({ layers: this.#layers });
   }
@@ -62,8 +64,11 @@ export class Crowd {
     if (context) context.getExtension("WEBGL_lose_context")?.loseContext();
   }
 
-  #add(id, { x, y }, { symbols, kinds, radii }) {
-    const colours = symbols.map(({ colour, opacity }) => [...channels(colour), 255 * Math.min(opacity, radii ? 0.8 : 1)]);
+  #add(id, { x, y }, { symbols, kinds, radii, filled }) {
+    const colours = symbols.map(({ colour, opacity }) => [
+      ...channels(colour),
+      255 * Math.min(opacity, radii ? 0.8 : 1),
+    ]);
     const kind = (i) => Number(kinds?.[i] ?? 0);
     const radius = (i) => radii?.[i] ?? symbols[kind(i)].radius;
     const order = Array.from(x.keys());
@@ -73,7 +78,7 @@ export class Crowd {
       ...atlas,
       data: order,
       getPosition: (i) => [x[i], y[i]],
-      getIcon: (i) => iconName(symbols[kind(i)]),
+      getIcon: (i) => iconName(filled?.[i] === "0" ? { ...symbols[kind(i)], hollow: true } : symbols[kind(i)]),
       getColor: (i) => colours[kind(i)],
       getSize: (i) => (radius(i) * ICON.size) / ICON.radius,
       parameters: { depthCompare: "always" },

@@ -29,7 +29,10 @@ export function ringAround(x, y, km) {
   const reach = Math.min(km / KM_PER_DEGREE, 179.9) * RADIAN;
   const corners = bearings().map((bearing) => {
     const sine = Math.sin(from) * Math.cos(reach) + Math.cos(from) * Math.sin(reach) * Math.cos(bearing);
-    const east = Math.atan2(Math.sin(bearing) * Math.sin(reach) * Math.cos(from), Math.cos(reach) - Math.sin(from) * sine);
+    const east = Math.atan2(
+      Math.sin(bearing) * Math.sin(reach) * Math.cos(from),
+      Math.cos(reach) - Math.sin(from) * sine,
+    );
     return [x + east / RADIAN, mercator(Math.asin(Math.max(-1, Math.min(sine, 1))) / RADIAN)];
   });
   const poles = [1, -1].filter((side) => side * from + reach >= Math.PI / 2);

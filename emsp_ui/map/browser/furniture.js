@@ -24,12 +24,17 @@ export class Furniture {
       iconButton("Zoom out", "M4 10h12", () => camera.zoomBy(0.5)),
       iconButton("Reset the view", RESET, () => camera.reset()),
     ];
-    this.buttons = html("div", { class: "buttons" }, html("div", {}, ...zoom), html("div", {}, ...tool.buttons, panel.button));
+    this.buttons = html(
+      "div",
+      { class: "buttons" },
+      html("div", {}, ...zoom),
+      html("div", {}, ...tool.buttons, panel.button),
+    );
     this.frame = html(
       "div",
       { class: "frame", "data-testid": "stDeckGlJsonChart", "aria-busy": true },
-      ...[this.ground, this.discs, html("div", { class: "crowd" }, this.crowd), this.overlay, tool.sheet],
-      ...[this.#scale, this.#credit, this.#notice, this.buttons, panel.element, this.#tooltip],
+      ...[this.ground, this.discs, html("div", { class: "crowd" }, this.crowd), this.#scale, this.#credit],
+      ...[this.overlay, tool.sheet, this.#notice, this.buttons, panel.element, this.#tooltip],
     );
     this.root = html("div", { class: "map" }, this.frame, this.#legend);
   }
@@ -72,7 +77,9 @@ export class Furniture {
 
   showCredit({ credit = "", link } = {}) {
     if (this.#credit.textContent === credit) return;
-    this.#credit.replaceChildren(link ? html("a", { href: link, target: "_blank", rel: "noreferrer" }, credit) : credit);
+    this.#credit.replaceChildren(
+      link ? html("a", { href: link, target: "_blank", rel: "noreferrer" }, credit) : credit,
+    );
   }
 
   showNotice(text) {

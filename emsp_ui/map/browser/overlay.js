@@ -7,7 +7,12 @@ import { drawSymbol } from "./symbols.js";
 const LEADING_PLACES = 8; // these are named even before the chosen sites
 const PIXELS_PER_PLACE = 14_000;
 const MOST_NAMED = 400; // with more marks than this in view, names would hide them
-const SIDES = [[1, 0], [-1, 0], [0, -1], [0, 1]];
+const SIDES = [
+  [1, 0],
+  [-1, 0],
+  [0, -1],
+  [0, 1],
+];
 
 export function drawMarks(context, camera, { pair, marks, palette: { shapes } }) {
   if (pair) {
@@ -58,7 +63,8 @@ export class Lettering {
     for (const tick of ticks) this.#tick(tick);
     if (few) this.taken.push(...marks.map(({ left, top, radius }) => boxAround(left, top, radius + 1, radius + 1)));
     for (const place of places.slice(0, LEADING_PLACES)) this.#place(place);
-    for (const mark of few ? marks : []) if (mark.name) this.#beside(mark, mark.radius + 3, "600 12px", this.colours.ink);
+    for (const mark of few ? marks : [])
+      if (mark.name) this.#beside(mark, mark.radius + 3, "600 12px", this.colours.ink);
     for (const place of places.slice(LEADING_PLACES)) this.#place(place);
   }
 
@@ -83,7 +89,9 @@ export class Lettering {
   #beside({ name: text, left, top }, gap, style, colour) {
     this.context.font = `${style} ${this.font}`;
     const half = this.context.measureText(text).width / 2;
-    return SIDES.some(([across, down]) => this.#write(text, left + across * (half + gap + 1), top + down * (gap + 7), half, colour));
+    return SIDES.some(([across, down]) =>
+      this.#write(text, left + across * (half + gap + 1), top + down * (gap + 7), half, colour),
+    );
   }
 
   #write(text, left, top, half, colour) {

@@ -13,7 +13,8 @@ export function siteAt(camera, scene, left, top) {
       for (let index = 0; index < points.x.length; index++) {
         const distance = Math.hypot(points.x[index] - x, points.y[index] - y) * camera.pixels;
         const reach = symbol ? (symbol.hollow ? 0 : (each.radii?.[index] ?? symbol.radius)) + 2 : NEAR;
-        if (distance <= reach && distance < (best?.distance ?? Infinity)) best = { points, index, distance, candidates };
+        if (distance <= reach && distance < (best?.distance ?? Infinity))
+          best = { points, index, distance, candidates };
       }
     }
     return best;
@@ -38,7 +39,10 @@ export function tooltipOf(site, scene) {
   });
   const place = scene.places ? placeIn(scene.places.points, site) : -1;
   if (place >= 0) notes.push(scene.places.covered[place] === "1" ? "Covered" : "Not covered");
-  const details = points.details.flatMap(([column, cells]) => [html("dt", {}, column), html("dd", {}, cells[index] || "–")]);
+  const details = points.details.flatMap(([column, cells]) => [
+    html("dt", {}, column),
+    html("dd", {}, cells[index] || "–"),
+  ]);
   return [
     html("b", {}, name && name !== id ? `${name} (${id})` : `Site ${id}`),
     html("div", {}, notes.join(" · ")),

@@ -73,7 +73,9 @@ export class SiteMap {
 
   /** Where a site is drawn, in pixels from the map's top left corner, or null. */
   locate(id) {
-    const points = [...this.scene.marks.map((marks) => marks.points), this.scene.candidates].find(({ ids }) => ids.includes(id));
+    const points = [...this.scene.marks.map((marks) => marks.points), this.scene.candidates].find(({ ids }) =>
+      ids.includes(id),
+    );
     const index = points?.ids.indexOf(id);
     return points ? this.camera.toScreen(points.x[index], points.y[index]) : null;
   }
@@ -88,7 +90,10 @@ export class SiteMap {
     parts.showTooltip(null);
     this.panel.show(scene.panel);
     camera.use(scene.frame, scene.group ? `group ${scene.group}` : `map ${scene.key}`);
-    this.crowd ??= new Crowd(deck, parts.crowd, camera, { onDrawn: () => this.#report(), onError: (error) => this.#fail(error) });
+    this.crowd ??= new Crowd(deck, parts.crowd, camera, {
+      onDrawn: () => this.#report(),
+      onError: (error) => this.#fail(error),
+    });
     this.crowd.show(scene);
   }
 
@@ -131,7 +136,14 @@ export class SiteMap {
     const { camera, scene, colours } = this;
     const ground = this.#ground;
     const view = String([camera.bounds, camera.width, devicePixelRatio]);
-    const state = String([view, scene.token, scene.ground.outline.length, basemap?.land.length, scene.tiles?.address, colours.sea]);
+    const state = String([
+      view,
+      scene.token,
+      scene.ground.outline.length,
+      basemap?.land.length,
+      scene.tiles?.address,
+      colours.sea,
+    ]);
     if (state === ground.state && !ground.tiles?.loading) return ground;
     if (view !== ground.view) ground.movedAt = performance.now();
     Object.assign(ground, { state, view, ticks: [], tiles: null });
@@ -154,7 +166,10 @@ export class SiteMap {
     const level = this.camera.pixels >= this.scene.basemap.fineFrom ? "fine" : "coarse";
     if (!(level in this.#basemaps)) {
       this.#basemaps[level] = null;
-      this.#loadBasemap(level).then(() => this.#redraw(), (error) => this.#fail(error));
+      this.#loadBasemap(level).then(
+        () => this.#redraw(),
+        (error) => this.#fail(error),
+      );
     }
     return this.#basemaps[level] ?? this.#basemaps.coarse;
   }
@@ -186,11 +201,14 @@ export class SiteMap {
       this.panel.open(false);
     });
     canvas.addEventListener("pointermove", point);
-    for (const name of ["pointerleave", "wheel"]) canvas.addEventListener(name, () => this.parts.showTooltip(null), { passive: true });
+    for (const name of ["pointerleave", "wheel"])
+      canvas.addEventListener(name, () => this.parts.showTooltip(null), { passive: true });
     canvas.addEventListener("click", (event) => {
-      if (!pressed || Math.hypot(event.clientX - pressed.clientX, event.clientY - pressed.clientY) > STEADY_HAND) return;
+      if (!pressed || Math.hypot(event.clientX - pressed.clientX, event.clientY - pressed.clientY) > STEADY_HAND)
+        return;
       const site = point(event);
-      if (site?.candidate && this.scene.clickable) this.send("click", { id: site.points.ids[site.index], token: this.scene.token });
+      if (site?.candidate && this.scene.clickable)
+        this.send("click", { id: site.points.ids[site.index], token: this.scene.token });
     });
   }
 }

@@ -12,7 +12,7 @@ export function drawSymbol(context, shapes, { shape, colour, hollow }, left, top
   context.scale(radius, radius);
   Object.assign(context, { fillStyle: colour, strokeStyle: hollow ? colour : "#fff" });
   context.lineWidth = (hollow ? RING : Math.min(2.2, radius / 2)) / radius;
-  context.stroke(pathOf(shapes[shape]));
+  if (hollow || shape !== "cross") context.stroke(pathOf(shapes[shape])); // a crowd of crosses would be all edge
   if (!hollow) context.fill(pathOf(shapes[shape]));
   context.restore();
 }
@@ -26,7 +26,12 @@ export function legendKey(shapes, { shape, colour, hollow, radius, opacity, dash
     "stroke-width": (hollow ? Math.min(RING, radius / 3) : 1) / radius,
     "stroke-dasharray": dashed ? "0.4 0.3" : "none",
   };
-  const place = { width: size, height: size, viewBox: `${-size / 2} ${-size / 2} ${size} ${size}`, "aria-hidden": true };
+  const place = {
+    width: size,
+    height: size,
+    viewBox: `${-size / 2} ${-size / 2} ${size} ${size}`,
+    "aria-hidden": true,
+  };
   return svg("svg", place, svg("path", { d: shapes[shape], transform: `scale(${radius})`, ...paint }));
 }
 

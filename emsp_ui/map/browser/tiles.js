@@ -36,7 +36,12 @@ function fetched(url) {
     if (state === "failed") setTimeout(() => tiles.delete(url), 30_000);
   };
   // OpenStreetMap asks for the page's origin. The rest of the address holds the user's rules.
-  Object.assign(tile.image, { onload: settle("loaded"), onerror: settle("failed"), referrerPolicy: "origin", src: url });
+  Object.assign(tile.image, {
+    onload: settle("loaded"),
+    onerror: settle("failed"),
+    referrerPolicy: "origin",
+    src: url,
+  });
   tiles.set(url, tile);
   if (tiles.size > MOST_KEPT) tiles.delete(tiles.keys().next().value);
   return tile;
