@@ -85,7 +85,7 @@ def ground(sites: Sites, frame: Frame) -> Ground:
     at = frame.place(frame.unwrap(np.array([place[1:] for place in names]).reshape(-1, 2)))
     seen = np.flatnonzero(((at > 0) & (at < [WIDTH, frame.height])).all(axis=1))
     land, lakes, states = (_in_view(lines, frame) for lines in (world.land, world.lakes, world.states))
-    towns = [(names[i][0], *at[i].round(1).tolist()) for i in seen]
+    towns = [(names[i][0], round(at[i, 0], 1), round(at[i, 1], 1)) for i in seen]
     return Ground(_areas(land, frame), _areas(lakes, frame), _lines(states, frame), outline, roads, towns)
 
 

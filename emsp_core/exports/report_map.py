@@ -145,7 +145,8 @@ def draw(result: Result) -> Map:
 
 def _others(result: Result, positions: Floats) -> dict[str, Floats]:
     """From the bottom of the map up."""
-    problem, sites, found = result.problem, result.problem.sites, {}
+    problem, sites = result.problem, result.problem.sites
+    found: dict[str, Floats] = {}
     if (covered := result.covered_places) is not None:
         places = layout.positions_among(problem.places, sites)
         found |= {"covered": places[covered], "uncovered": places[~covered]}

@@ -65,7 +65,8 @@ class Layout:
     def line(self, ends: Floats, on_sphere: bool) -> Floats:
         """The way along which the distance between two points is measured."""
         if on_sphere:
-            ends = np.vstack([ends[0], _SPHERE.npts(*ends[0], *ends[1], 14), ends[1]])
+            (lon, lat), (other_lon, other_lat) = ends
+            ends = np.vstack([ends[0], _SPHERE.npts(lon, lat, other_lon, other_lat, 14), ends[1]])
         return self.place_line(ends)
 
     def inside(self, area: Floats) -> Indices:
