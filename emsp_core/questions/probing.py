@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from emsp_core import algorithms
-from emsp_core.algorithms.widest.fitting import Unsuitable
+from emsp_core.algorithms.widest.cells import Unsuitable
 from emsp_core.algorithms.widest.ground import FEW, Ground
 from emsp_core.algorithms.widest.packing import MOST_SITES, pack
 from emsp_core.algorithms.widest.scatter import farthest_first, quick_ceiling, sample, width

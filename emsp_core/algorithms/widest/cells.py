@@ -9,8 +9,10 @@ from emsp_core.common.arrays import Floats, Indices, Mask
 from emsp_core.sites.spaces import Euclidean, Space, blocks
 
 CORNERS = 12
-MOST_MEASURED = 5000
-"""Up to this many points in over three dimensions are measured one by one, as no outline fits them well."""
+MOST_MEASURED = 3e8
+"""Pairs of points times dimensions. No outline fits well in over three, so up to this much work they are measured."""
+_MOST_DIMENSIONS = 10
+_MOST_UNEVEN_SPLITS = 60  # in a row: outliers can make each split part a single site from the rest
 _ROUNDING = 1e-13  # of the largest coordinate: hundreds of times what the few steps to an outline can lose
 
 _ANGLES = np.arange(CORNERS) * 2 * np.pi / CORNERS
@@ -20,6 +22,10 @@ _MEETING = np.linalg.inv(np.stack([_NORMALS, _NORMALS[_NEXT]], axis=1))
 """Takes the offsets of a side and the next to the corner where they meet."""
 
 
+class Unsuitable(Exception):
+    """There is no SAT solver, or the width is too small or the distances too disorderly for cells to help."""
+
+
 class Cells(ABC):
     """Cells are numbered as they are made. Cell 0 holds every site, and is its own parent."""
 
@@ -27,7 +33,7 @@ class Cells(ABC):
         self.space, self._order, self._made = space, sites.copy(), 0
         most = 2 * len(sites)
         self._start, self._stop = np.zeros(most, int), np.zeros(most, int)
-        self.parent = np.zeros(most, int)
+        self.parent, self._depth = np.zeros(most, int), np.zeros(most, int)
         self.halves: dict[int, tuple[int, int]] = {}
         self.middle = np.zeros(most, int)
         """The site that stands for each cell."""
@@ -47,7 +53,8 @@ class Cells(ABC):
 
     def split(self, cell: int) -> tuple[int, int]:
         members, start, stop = self.members(cell), self._start[cell], self._stop[cell]
-        beyond = self._beyond(members)
+        deep = self._depth[cell] > _MOST_UNEVEN_SPLITS
+        beyond = np.arange(len(members)) >= len(members) // 2 if deep else self._beyond(members)
         members[:] = np.concatenate([members[~beyond], members[beyond]])
         cut = stop - np.count_nonzero(beyond)
         self.halves[cell] = self._add(start, cut, cell), self._add(cut, stop, cell)
@@ -56,6 +63,7 @@ class Cells(ABC):
     def _add(self, start: int, stop: int, parent: int) -> int:
         cell, self._made = self._made, self._made + 1
         self._start[cell], self._stop[cell], self.parent[cell] = start, stop, parent
+        self._depth[cell] = self._depth[parent] + 1
         self.middle[cell], self.size[cell] = self._describe(cell, self.members(cell))
         return cell
 
@@ -73,9 +81,14 @@ class Cells(ABC):
 
 
 def make_cells(space: Space, sites: Indices) -> Cells:
-    if isinstance(space, Euclidean) and (space.points.shape[1] in (2, 3) or len(sites) > MOST_MEASURED):
-        return OutlinedCells(space, sites)
-    return MeasuredCells(space, sites)
+    if not isinstance(space, Euclidean):
+        return MeasuredCells(space, sites)
+    dimensions = space.points.shape[1]
+    if dimensions not in (2, 3) and len(sites) ** 2 * dimensions <= MOST_MEASURED:
+        return MeasuredCells(space, sites)
+    if dimensions > _MOST_DIMENSIONS:
+        raise Unsuitable
+    return OutlinedCells(space, sites)
 
 
 class MeasuredCells(Cells):

@@ -9,7 +9,7 @@ from importlib.util import find_spec
 
 import numpy as np
 
-from emsp_core.algorithms.widest.cells import make_cells
+from emsp_core.algorithms.widest.cells import Unsuitable, make_cells
 from emsp_core.algorithms.widest.ground import Ground
 from emsp_core.common.arrays import Indices, Mask
 from emsp_core.common.clock import Clock
@@ -18,10 +18,6 @@ MOST_TILES = 1500
 """Counting takes clauses in proportion to the tiles times the count."""
 _CONFLICTS = 1000  # between two looks at the clock
 _LINK_EFFORT = 3  # linking a cell takes about as long as this many conflicts
-
-
-class Unsuitable(Exception):
-    """There is no SAT solver, or the width is too small or the distances too disorderly for cells to help."""
 
 
 class Fitting:
@@ -97,7 +93,7 @@ class Fitting:
 
     def _picked(self) -> Indices:
         """As many unsplit cells as are needed, of those that the solver has chosen."""
-        model, picked = self._solver.get_model(), []
+        model, picked = self._solver.get_model(), list[int]()
 
         def chosen(cell: int) -> bool:
             return model[self._chosen[cell] - 1] > 0
@@ -119,7 +115,7 @@ class Fitting:
     def _count(self, cell: int, clock: Clock) -> list[int]:
         """Splits the cell into tiles. Returns variables which say that at least 1, 2, … of them are chosen."""
         clock.check()
-        if self.cells.size[cell] <= self.width or len(self.cells.members(cell)) == 1:
+        if self.cells.size[cell] <= self.width:
             if len(self.tiles) == MOST_TILES:
                 raise Unsuitable
             self.tiles.append(cell)

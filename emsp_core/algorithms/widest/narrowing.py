@@ -3,7 +3,8 @@
 import math
 from collections.abc import Iterator
 
-from emsp_core.algorithms.widest.fitting import Fitting, Unsuitable
+from emsp_core.algorithms.widest.cells import Unsuitable
+from emsp_core.algorithms.widest.fitting import Fitting
 from emsp_core.algorithms.widest.ground import Ground
 from emsp_core.algorithms.widest.jostling import Jostling
 from emsp_core.common.arrays import Indices

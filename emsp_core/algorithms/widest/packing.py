@@ -6,7 +6,6 @@ close to. Real places cluster, so few sites are left for the program after that.
 """
 
 import math
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import reduce
@@ -15,7 +14,8 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from emsp_core.algorithms.widest.fitting import Fitting, Unsuitable
+from emsp_core.algorithms.widest.cells import Unsuitable
+from emsp_core.algorithms.widest.fitting import Fitting
 from emsp_core.algorithms.widest.ground import MANY, Ground
 from emsp_core.algorithms.widest.jostling import Jostling
 from emsp_core.algorithms.widest.scatter import covering_radius, farthest_first, sample, width
@@ -32,7 +32,7 @@ MOST_SITES = 6000
 """Beyond this, the close pairs are too many to hold, and an even net of `NET` sites stands in for all."""
 NET = 1500
 _EFFORT = 10_000  # on cells, before the integer program has its turn
-_nets: WeakKeyDictionary[Space, tuple[Sequence[str], Indices, float]] = WeakKeyDictionary()
+_nets: WeakKeyDictionary[Space, tuple[Indices, Indices, float]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -96,10 +96,10 @@ def _by_cells(ground: Ground, radius: float, clock: Clock) -> Packing | None:
 
 def _net(problem: Problem, space: Euclidean, clock: Clock) -> tuple[Indices, float]:
     """Evenly spread sites, and a distance within which every allowed site has one. A search asks for it many times."""
-    if space not in _nets or _nets[space][0] != problem.exclude:
-        sites = np.flatnonzero(allowed_and_required(problem)[0])
+    sites = np.flatnonzero(allowed_and_required(problem)[0])
+    if space not in _nets or not np.array_equal(_nets[space][0], sites):
         net = farthest_first(space, sample(space, sites), NET, clock=clock)[0]
-        _nets[space] = problem.exclude, net, covering_radius(space, sites, net)
+        _nets[space] = sites, net, covering_radius(space, sites, net)
     return _nets[space][1:]
 
 

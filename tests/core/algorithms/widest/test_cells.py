@@ -32,7 +32,7 @@ def random_space(rng, shape, n):
 
 
 @pytest.mark.parametrize("shape", SHAPES)
-@pytest.mark.parametrize("most_measured", [0, 5000])
+@pytest.mark.parametrize("most_measured", [0, 1e9])
 def test_cells_are_called_close_only_if_all_their_sites_are(shape, most_measured, monkeypatch):
     monkeypatch.setattr(module, "MOST_MEASURED", most_measured)
     rng = np.random.default_rng(SHAPES.index(shape))

@@ -9,6 +9,7 @@ from emsp_core.algorithms.widest import fitting, narrowing, usable
 from emsp_core.algorithms.widest.ground import Ground
 from emsp_core.algorithms.widest.jostling import Jostling
 from emsp_core.common.clock import Clock, Stopped
+from emsp_core.sites.spaces import Matrix
 from tests.core.algorithms.widest.test_cells import SHAPES, random_space
 
 pytest.importorskip("pysat")
@@ -105,3 +106,10 @@ def test_too_many_tiles_end_the_search_with_a_selection_and_no_claim(monkeypatch
     search = finished(ground)[0]
     assert search.width == ground.width(search.chosen)
     assert search.ceiling == ground.space.diameter
+
+
+def test_hundreds_of_outliers_do_not_make_the_tree_too_deep():
+    remoteness = np.arange(600.0)
+    space = Matrix(np.maximum.outer(remoteness, remoteness) * (1 - np.eye(600)))
+    ground = Ground(space, np.arange(600), 3, np.zeros(0, int), np.full(600, math.inf))
+    assert len(fitting.Fitting(ground, 0.5, Clock()).tiles) == 600
