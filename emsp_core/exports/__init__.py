@@ -15,7 +15,7 @@ from emsp_core.errors import EmspError, InputError
 from emsp_core.exports import geodata, sweeps, tables, wording
 from emsp_core.exports.tables import Tell, site_table
 from emsp_core.rules import Problem
-from emsp_core.scenario import Scenario
+from emsp_core.scenario import Scenario, stored_plans
 from emsp_core.search import Result
 from emsp_core.sites import Sites
 
@@ -39,21 +39,22 @@ def save(
     *,
     sweep: Sequence[Result] = (),
     options: Mapping[str, Any] | None = None,
+    plans: Mapping[str, Result] | None = None,
 ) -> None:
     """Writes a result, or a sweep's results, as .csv, .xlsx, .geojson, .gpkg, .html (report) or .json (scenario).
 
-    A report or scenario also takes a `sweep` beside its result, and a scenario the `options` given to `solve`.
-    A problem that is not solved yet can be saved as a scenario. What a format has to hold in another way than it was
-    given is told by a `UserWarning`, once the file is written.
+    A report or scenario also takes a `sweep` beside its result, and `plans`, a mapping from names to other results.
+    A scenario takes the `options` given to `solve`, and may be of a problem that is not solved yet.
+    What a format has to hold in another way than it was given is told by a `UserWarning`, after the writing.
     """
     target, notes = check_destination(path), list[str]()
     if isinstance(result, Result):
-        data = render(result, target.suffix, sweep=sweep, options=options, tell=notes.append)
+        data = render(result, target.suffix, sweep=sweep, options=options, plans=plans, tell=notes.append)
     elif isinstance(result, Problem) and target.suffix.lower() == ".json":
         with _making(target.suffix):
-            data = scenario.dumps(Scenario(result, None, options or {}, sweep))
+            data = scenario.dumps(Scenario(result, None, options or {}, sweep, plans=plans or {}))
     elif isinstance(result, Sequence) and result and all(isinstance(item, Result) for item in result):
-        data = render_sweep(result, target.suffix, options=options, tell=notes.append)
+        data = render_sweep(result, target.suffix, options=options, plans=plans, tell=notes.append)
     else:
         raise InputError("There is no result to save. Give what `solve` or `sweep` returned, or a problem as .json.")
     write(data, target)
@@ -67,24 +68,28 @@ def render(
     *,
     sweep: Sequence[Result] = (),
     options: Mapping[str, Any] | None = None,
+    plans: Mapping[str, Result] | None = None,
     tell: Tell = lambda note: None,
 ) -> bytes:
     """A file's content. `sweep` goes into a workbook, a report and a scenario; `options` only into a scenario.
 
+    `plans` go into a report and a scenario. The other formats hold the one result.
+
     `tell` hears of what the format has to hold in another way than it was given. Every failure is an `EmspError`.
     """
     extension = check_format(extension, result.problem.sites)
+    stored_plans.check(plans or {})
     with _making(extension):
         if extension in _GEODATA:
             return geodata.to_file(result.to_geodataframe(), extension, tell)
         if extension == ".csv":
             return tables.to_csv(site_table(result))
         if extension == ".json":
-            return scenario.dumps(Scenario.of(result, options, sweep))
+            return scenario.dumps(Scenario.of(result, options, sweep, plans))
         if extension == ".html":
             from emsp_core.exports.report import report  # brings in Jinja and Shapely
 
-            return report(result, sweep).encode()
+            return report(result, sweep, plans).encode()
         sheets = {"Sites": site_table(result), "Summary": _summary(result)}
         if sweep:
             sheets["Sweep"] = sweeps.sweep_table(sweep, sweeps.swept_rule(sweep))
@@ -97,6 +102,7 @@ def render_sweep(
     *,
     rule: str | None = None,
     options: Mapping[str, Any] | None = None,
+    plans: Mapping[str, Result] | None = None,
     tell: Tell = lambda note: None,
 ) -> bytes:
     """A file about a whole sweep. A report or a scenario leads with the first result that has a selection."""
@@ -112,7 +118,7 @@ def render_sweep(
             sheets = {"Sweep": sweeps.sweep_table(results, rule), "Sites": sweeps.sweep_sites(results, rule)}
             return tables.to_excel(sheets, tell)
     first = next((result for result in results if result.selected), results[0])
-    return render(first, extension, sweep=results, options=options, tell=tell)
+    return render(first, extension, sweep=results, options=options, plans=plans, tell=tell)
 
 
 @contextmanager

@@ -62,7 +62,7 @@ def report(result: Result, sweep: Sequence[Result] = (), plans: Mapping[str, Res
         trade_off=report_charts.spread_against_coverage(sweep),
         sweep=Table(headings, [True] * (len(headings) - 1) + [False], rows),
         site_table=_sites(result),
-        made_up=[name for name in _illustrative(result) if name in _rule_columns(result)],
+        made_up=_made_up([result, *(plans or {}).values()]),
         basemap_credit=BASEMAP_CREDIT,
     )
 
@@ -127,6 +127,11 @@ def _rule_columns(result: Result) -> list[str]:
     named = [value for name, value in problem.given.items() if isinstance(KEYWORDS[name].kind, Column)]
     weights = [rule.weights for rule in problem.constraints if isinstance(rule.weights, str)]
     return [*named, *weights, *(wording.rule_columns(result) if result.selected else ())]
+
+
+def _made_up(results: Sequence[Result]) -> list[str]:
+    """The illustrative columns that any rule uses."""
+    return list(dict.fromkeys(name for one in results for name in _illustrative(one) if name in _rule_columns(one)))
 
 
 def _illustrative(result: Result) -> tuple[str, ...]:

@@ -47,8 +47,10 @@ def keep(name: str, result: Result) -> str:
     if len(session.plans) >= MOST_PLANS:
         raise InputError(f"A workspace holds at most {MOST_PLANS} plans. Delete one on the Plans page first.")
     name = _unused(name.strip() or free_name())
+    origins = state.page_state(Origins)
+    origins.of = {plan: moment for plan, moment in origins.of.items() if plan in session.plans.values()}
     if result is session.result:
-        state.page_state(Origins).of[result] = Moment.now()
+        origins.of[result] = Moment.now()
     session.plans[name] = result
     return name
 

@@ -6,8 +6,7 @@ from functools import partial
 
 import streamlit as st
 
-from emsp_core import InputError, Result, Scenario, exports, scenario
-from emsp_core.exports.report import report
+from emsp_core import InputError, Result, exports
 from emsp_ui.common.text import escape
 from emsp_ui.explore import widgets
 from emsp_ui.plans import keeping, side_by_side
@@ -35,7 +34,8 @@ def draw() -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.header("Plans side by side", anchor=False, width="stretch")
         if shown:
-            _downloads(shown, plans)
+            with st.container(horizontal=True, width="content"):
+                _downloads(shown, plans)
     with st.container():
         _messages(page)
     if shown:
@@ -51,11 +51,11 @@ def _downloads(shown: dict[str, Result], plans: dict[str, Result]) -> None:
     """Each file leads with the plan that the others are set against."""
     first, options = next(iter(shown.values())), state.current().options.keywords()
     stem = re.sub(r"\W+", "-", first.problem.sites.label).strip("-").lower()[:40] or "emsp"
-    files = (
-        ("Report of these plans", ".html", lambda: report(first, (), shown)),
-        ("Scenario with all plans", ".json", lambda: scenario.dumps(Scenario.of(first, options, (), dict(plans)))),
-    )
-    for label, extension, content in files:
+    for label, extension, held in (
+        ("Report of these plans", ".html", shown),
+        ("Scenario with all plans", ".json", plans),
+    ):
+        content = partial(exports.render, first, extension, options=options, plans=dict(held))
         name, kind = f"{stem}-plans{extension}", exports.FORMATS[extension]
         st.download_button(label, content, name, kind, on_click="ignore", icon=":material/download:")
 

@@ -31,7 +31,7 @@ def draw(plans: dict[str, Result]) -> None:
 
 def _maps(plans: dict[str, Result]) -> None:
     names = list(plans)[:_MOST_MAPS]
-    size = (500, 380 if len(names) < 3 else 290)
+    size = (500, 380 if len(names) < 3 else 320)
     with st.container(key="plan-maps"):  # style.css sets as many across as fit
         for place, name in enumerate(names):
             with st.container(gap="xsmall"):
@@ -40,7 +40,7 @@ def _maps(plans: dict[str, Result]) -> None:
                 maps.show_result(plans[name], key=f"plan-{place}", marks=marks, size=size, legend=False, group="plans")
     if len(plans) > 1:
         more = f" The first {_MOST_MAPS} plans have a map." if len(plans) > _MOST_MAPS else ""
-        key = "a wide green ring is a site gained, and an empty violet ring a site lost"
+        key = "a green triangle marks a site gained, and a violet diamond a site lost"
         st.caption(f"The maps move together. Against **{escape(names[0])}**, {key}.{more}")
 
 

@@ -44,7 +44,7 @@ def weights(value: Any) -> dict[int, int]:
         if id(item := waiting.pop()) in found:
             continue
         found[id(item)] = _own_bytes(item)
-        if is_dataclass(item):
+        if is_dataclass(item) and not isinstance(item, type):
             waiting += [getattr(item, field.name) for field in fields(item)]
         elif isinstance(item, Mapping):
             waiting += list(item.values())

@@ -71,7 +71,7 @@ def test_three_plans_at_different_budgets_outlive_a_reload_and_go_into_one_repor
         page.wait_for_timeout(1500)  # for the picture's sake only
         screenshot(page, f"plans-{name}")
 
-    page.get_by_role("button", name="Open").nth(1).click()
+    page.locator(".st-key-plan-maps").get_by_role("button", name="Open").nth(1).click()
     expect(page.get_by_text(re.compile("Budget used: .* of 600"))).to_be_visible()
 
 

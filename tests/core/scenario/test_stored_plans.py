@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from emsp_core import InputError, Problem, Scenario, scenario, solve
+from emsp_core import InputError, Problem, Scenario, load_scenario, save, scenario, solve
 from emsp_core.readers.generate import random_sites
 
 SITES = random_sites(10, seed=2)
@@ -39,6 +39,14 @@ def test_plans_come_back_with_their_own_candidates_rules_goals_and_proofs(plans,
         assert plan.objective == pytest.approx(plans[name].objective) and plan.reopened
     assert opened.plans["Most"].question.count == "max" and opened.plans["Most"].goal.proved
     assert len(document["plans"]["sites"]) == 1, "shared candidates are stored once"
+
+
+def test_save_takes_plans_for_a_scenario_and_a_report(plans, tmp_path):
+    for lead in (plans["Three"], plans["Three"].problem, [plans["Three"]]):
+        save(lead, tmp_path / "plans.json", plans=plans)
+        assert list(load_scenario(tmp_path / "plans.json").plans) == list(plans)
+    save(plans["Three"], tmp_path / "plans.html", plans=plans)
+    assert "<h3>Part, «four»</h3>" in (tmp_path / "plans.html").read_text(encoding="utf-8")
 
 
 def test_the_rest_of_the_file_is_as_without_plans(plans, document):
