@@ -1,6 +1,7 @@
 """Distances from the sites of one file to those of another, or of the same: to existing sites, and to places."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
@@ -8,12 +9,15 @@ from scipy import sparse
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
-from emsp_core.common.arrays import Floats, Indices
+from emsp_core.common.arrays import Floats, Indices, Mask
 from emsp_core.common.clock import Clock
 from emsp_core.common.words import name_list
 from emsp_core.errors import InputError
 from emsp_core.sites.candidates import Sites
 from emsp_core.sites.spaces import Euclidean, GreatCircle, Space, blocks
+
+_FEW_PAIRS = 1_000_000
+_GROUP = 64
 
 
 class Bridge(ABC):
@@ -45,6 +49,30 @@ class Bridge(ABC):
             rows.append(sparse.csr_array(radius >= self.between(origins, targets[part]).T))
         return sparse.vstack(rows, format="csr")
 
+    def along_a_curve(self, targets: Indices) -> Indices:
+        """These targets in an order in which neighbours tend to follow each other."""
+        return targets
+
+    def runs_within(
+        self, origins: Indices, targets: Indices, radius: float, clock: Clock
+    ) -> tuple[Indices, Indices, Indices]:
+        """`within`, as runs of targets: each one's origin, start and stop. Those of one origin are together."""
+        runs = [np.zeros((3, 0), np.int32)]
+        for group, asked in self._in_doubt(origins, targets, radius):
+            clock.check()
+            inside = np.zeros((len(group), len(asked) + 2), bool)
+            inside[:, 1:-1] = self.between(origins[group], targets[asked]) <= radius
+            rows, edges = np.divmod(np.flatnonzero(inside[:, 1:] != inside[:, :-1]), len(asked) + 1)
+            edges = np.append(asked, len(targets))[edges]
+            runs.append(np.array([group[rows[::2]], edges[::2], edges[1::2]], np.int32))
+        owners, starts, stops = np.concatenate(runs, axis=1)
+        return owners, starts, stops
+
+    def _in_doubt(self, origins: Indices, targets: Indices, radius: float) -> Iterator[tuple[Indices, Indices]]:
+        """Groups of origins, each with the targets to measure. Any other is in or out as the one before it is."""
+        for part in blocks(len(origins), len(targets) // 16):
+            yield np.arange(len(origins))[part], np.arange(len(targets))
+
 
 class PointBridge(Bridge):
     """`space` says what the straight line between two points stands for."""
@@ -58,6 +86,43 @@ class PointBridge(Bridge):
     def nearest(self, origins: Indices) -> tuple[Floats, Indices]:
         lengths, which = KDTree(self.starts[origins]).query(self.ends)
         return self.space.from_straight(lengths), which
+
+    def within(self, origins: Indices, targets: Indices, radius: float, clock: Clock) -> sparse.csr_array:
+        if len(origins) * len(targets) <= _FEW_PAIRS:
+            return super().within(origins, targets, radius, clock)
+        rows, order, starts = [], [], self.starts[origins]
+        for group, inner, outer in self._groups(self.ends[targets], starts, radius):
+            near = np.flatnonzero(inner | outer)
+            block = super().within(origins[near], targets[group], radius, clock)
+            columns = near.astype(block.indices.dtype)[block.indices]
+            rows.append(sparse.csr_array((block.data, columns, block.indptr), (len(group), len(origins))))
+            order.append(group)
+        return sparse.vstack(rows, format="csr")[np.argsort(np.concatenate(order))]
+
+    def along_a_curve(self, targets: Indices) -> Indices:
+        return targets[KDTree(self.ends[targets], leafsize=2).indices] if len(targets) else targets
+
+    def _in_doubt(self, origins: Indices, targets: Indices, radius: float) -> Iterator[tuple[Indices, Indices]]:
+        for group, inner, outer in self._groups(self.starts[origins], self.ends[targets], radius):
+            ring = outer & ~inner
+            asked = np.flatnonzero(ring | (inner != np.append(False, inner[:-1])) | np.append(False, ring[:-1]))
+            for part in blocks(len(group), len(asked) // 16):
+                yield group[part], asked
+
+    def _groups(self, points: Floats, others: Floats, radius: float) -> Iterator[tuple[Indices, Mask, Mask]]:
+        """Points that are close together, with the others that are surely within reach of all, and maybe of one."""
+        reach, waiting = self.space.to_straight(radius), [np.arange(len(points))] * (len(points) > 0)
+        while waiting:
+            group = waiting.pop()
+            low, high = points[group].min(axis=0), points[group].max(axis=0)
+            if len(group) > max(_GROUP, len(points) // 500):
+                order = np.argsort(points[group, (high - low).argmax()])
+                waiting += np.array_split(group[order], 2)
+                continue
+            centre = [(low + high) / 2]
+            width, lengths = cdist(centre, points[group]).max(), cdist(centre, others)[0]
+            width += 1e-6 * (width + reach)
+            yield group, lengths < reach - width, lengths <= reach + width
 
 
 class TableBridge(Bridge):

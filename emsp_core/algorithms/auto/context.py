@@ -6,11 +6,14 @@ import numpy as np
 
 from emsp_core import rules
 from emsp_core.algorithms.auto import tuning
+from emsp_core.algorithms.auto.catchment.districts import divide
+from emsp_core.algorithms.auto.catchment.reaches import Reaches
 from emsp_core.algorithms.auto.clashes import Clashes
 from emsp_core.algorithms.auto.limits import Limits
 from emsp_core.algorithms.auto.projection import Projection, find_projection
 from emsp_core.algorithms.auto.tiles import make_tiles
-from emsp_core.common.arrays import Floats
+from emsp_core.common.arrays import Floats, Indices
+from emsp_core.rules.coverage import Coverage
 from emsp_core.search import Search
 from emsp_core.sites.definiteness import least_shift
 from emsp_core.sites.spaces import Matrix
@@ -28,6 +31,24 @@ class Context:
             for site in np.flatnonzero(self.required).tolist():
                 others = self.clashes.around(site)
                 self.allowed[others[others != site]] = False
+        coverage = self.problem.rule(Coverage)
+        self.reaches = Reaches(coverage, self.allowed, self.clock) if coverage.wanted > 0 else None
+
+    @property
+    def hopeless(self) -> bool:
+        """Whether it is plain that there is no selection."""
+        too_few = self.allowed.sum() < self.problem.count_range[0] or (self.required & ~self.allowed).any()
+        return bool(too_few or (self.reaches is not None and self.reaches.hopeless))
+
+    @property
+    def has_rules(self) -> bool:
+        return self.clashes is not None or self.reaches is not None or len(self.limits) > 0
+
+    @cached_property
+    def district(self) -> Indices:
+        """For each place to cover."""
+        assert self.reaches is not None
+        return divide(self.reaches, self.space, np.flatnonzero(self.allowed), self.problem.count_range[1], self.clock)
 
     @cached_property
     def projection(self) -> Projection | None:

@@ -8,6 +8,7 @@ import numpy as np
 
 from emsp_core.algorithms.auto import swaps, tuning
 from emsp_core.algorithms.auto.branch import Branch
+from emsp_core.algorithms.auto.catchment.core_cover import CoreCover
 from emsp_core.algorithms.auto.master import Master
 from emsp_core.algorithms.auto.products import Products
 from emsp_core.algorithms.auto.tree import Node, Tree
@@ -37,6 +38,10 @@ class Core:
         """A bound on every selection outside the core."""
         master.move_to(np.append(np.flatnonzero(free | (leaning != master.base.holds)), master.sites[0]))
         self._lower, self._upper = (leaning & ~free)[master.sites], (leaning | free)[master.sites]
+        self._cover = None
+        if self.context.reaches is not None:
+            held = master.selection(self._lower)
+            master.cover = self._cover = CoreCover(self.context.reaches, master.sites, free[master.sites], held)
         self._rows = [self._clique_rows()]
         self._small = (self._lower != self._upper).sum() <= tuning.PRODUCT_SITES
         self._products: Products | None = None
@@ -79,7 +84,7 @@ class Core:
         """Returns False if the core should go to the integer solver, with its cuts for rules and our exact products."""
         tree = Tree(self.master, Node(math.inf, self._lower, self._upper), self._rows, self._take)
         crooked_or_few = self.master.objective.shift > 0 or self.master.counts[0] <= tuning.PRODUCT_COUNT
-        has_rules = self.context.clashes is not None or len(self.context.limits) > 0
+        has_rules = self.context.has_rules
         rivalled = has_rules or (self._small and crooked_or_few)
         judged_at, gap_before = tuning.TREE_EFFORT, math.inf
         while not tree.settled and not self.branch.closed:
@@ -134,7 +139,9 @@ class Core:
         if self.search.proved:
             return
         new_cut = self._cut_at(chosen)
-        if not (new_cut if kept else self.context.limits.add_broken_row(selection, np.ones(len(selection)))):
+        if not kept and self._cover is not None and (row := self._cover.row_against(selection)) is not None:
+            self._rows.append(row)
+        elif not (new_cut if kept else self.context.limits.add_broken_row(selection, np.ones(len(selection)))):
             # The point owes its place to the solver's tolerances, so it is ruled out by name.
             self._rows.append(Rows.of(np.where(chosen, 1.0, -1.0), upper=chosen.sum() - 1))
             if not kept and self.context.limits.might_suit_variables(selection):

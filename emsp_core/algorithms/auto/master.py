@@ -1,17 +1,22 @@
 """The master program: the cuts and rules on a small working set of sites. All other sites stay as in the base."""
 
 from collections.abc import Container, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import count
 
 import numpy as np
 from scipy import sparse
 
+from emsp_core.algorithms.auto.catchment.core_cover import CoreCover
+from emsp_core.algorithms.auto.catchment.districts import CoverRows, Districts, Rewards
+from emsp_core.algorithms.auto.catchment.reaches import Patches
 from emsp_core.algorithms.auto.context import Context
 from emsp_core.algorithms.auto.objective import Cut, Objective
 from emsp_core.common.arrays import Floats, Indices, Mask
 from emsp_core.solvers.program import Program, Rows
+
+_COVER_KEYS = -(10**7)  # below those of the limits
 
 
 @dataclass(eq=False)
@@ -34,6 +39,7 @@ class Duals:
     cliques: dict[Clique, float]
     limits: Floats
     count: float = 0.0
+    cover: Rewards | None = None
 
 
 @dataclass
@@ -43,7 +49,7 @@ class _Age:
 
 
 class Master:
-    """Columns: the working set, the problem's variables, one θ per group, and a slack that lets every rule bend."""
+    """Columns: the working set, the problem's variables, the θs, those of coverage, and a slack for every rule."""
 
     def __init__(self, context: Context, objective: Objective, counts: tuple[int, int]) -> None:
         self.context, self.objective, self.counts, self.base = context, objective, counts, objective.base
@@ -53,6 +59,9 @@ class Master:
         self._ages: dict[Cut | Clique, _Age] = {}
         self._keys, self._outside = count(), 0
         self._limit_rows: tuple[sparse.csr_array, Floats] | None = None
+        self.districts = None if context.reaches is None else Districts(context.reaches, context.district)
+        self.cover: Districts | CoreCover | None = self.districts
+        """A core puts exact rows in the place of the districts."""
 
     @property
     def start(self) -> Floats:
@@ -66,6 +75,11 @@ class Master:
         table = self.context.clashes.between(self.sites, self.sites)
         np.fill_diagonal(table, False)
         return table
+
+    @cached_property
+    def patches(self) -> Patches:
+        assert self.context.reaches is not None
+        return self.context.reaches.patches(self.sites, self.selection(np.zeros(len(self.sites))))
 
     @property
     def counts_inside(self) -> tuple[int, int]:
@@ -104,6 +118,9 @@ class Master:
         self.sites, self._limit_rows = sites, None
         self._outside = int(self.base.holds.sum() - self.start.sum())
         self.__dict__.pop("clash", None)
+        self.__dict__.pop("patches", None)
+        if isinstance(self.cover, Districts):
+            self.cover.move_to(self.patches)
         for clique in self.cliques:
             self.place(clique)
 
@@ -122,6 +139,8 @@ class Master:
             age.idle = 0 if row in duals.cuts or row in duals.cliques else age.idle + 1
         dropped = [clique for clique in self.cliques if self._ages[clique].idle > patience]
         self.drop({row for row, age in self._ages.items() if age.idle > patience})
+        if self.districts is not None:
+            self.districts.retire(patience)
         return dropped
 
     def drop(self, rows: Container[Cut | Clique]) -> None:
@@ -149,7 +168,8 @@ class Master:
     def point(self, chosen: Mask) -> Floats:
         """All columns of the program for these sites, with the variables of the best selection so far."""
         x = chosen.astype(float)
-        return np.concatenate([x, self.context.search.variables, self.thetas(x), [0]])
+        missed = [] if self.cover is None else self.cover.values(x)
+        return np.concatenate([x, self.context.search.variables, self.thetas(x), missed, [0]])
 
     def program(self, lower: Mask, upper: Mask, penalty: float | None) -> Program:
         """The linear program with this price on bending the rules, or with no price, the integer program."""
@@ -170,7 +190,7 @@ class Master:
             parts.append(Rows.of(sparse.hstack([weights, sparse.csr_array(rest)], format="csr"), upper=most))
         linear, (low, high, whole) = self.objective.linear[self.sites], limits.variables
         keys = [self._ages[row].key for row in self.cuts], [-1, -2], [self._ages[row].key for row in self.cliques]
-        return Program(
+        program = Program(
             np.concatenate([linear - self._level(linear), np.zeros(extras), np.ones(groups), [-(penalty or 0.0)]]),
             np.concatenate([lower, low, np.full(groups, -np.inf), [0]]),
             np.concatenate([upper, high, np.full(groups, np.inf), [np.inf if penalty else 0]]),
@@ -181,11 +201,14 @@ class Master:
                 np.concatenate([*keys, -3 - np.arange(len(limits))]).astype(int),
             ),
         )
+        return program if self.cover is None else _with_cover(program, self.cover.rows())
 
     def read(self, multipliers: Floats) -> Duals:
         """Makes valid multipliers from a solver's duals of the latest `program`, however rough they are."""
-        sections = np.cumsum([len(self.cuts), 2, len(self.cliques)])
-        of_cuts, of_count, of_cliques, of_limits = np.split(np.maximum(np.nan_to_num(multipliers), 0), sections)
+        sections = np.cumsum([len(self.cuts), 2, len(self.cliques), len(self.context.limits)])
+        of_cuts, of_count, of_cliques, of_limits, of_cover = np.split(
+            np.maximum(np.nan_to_num(multipliers), 0), sections
+        )
         of_cuts = self.shares(of_cuts)
         levels = of_cuts @ self._level(np.array([cut.row for cut in self.cuts]))
         return Duals(
@@ -193,6 +216,7 @@ class Master:
             {clique: price for clique, price in zip(self.cliques, of_cliques, strict=True) if price > 0},
             of_limits,
             float(of_count[0] - of_count[1] + levels + self._level(self.objective.linear[self.sites])),
+            None if self.districts is None else self.districts.read(of_cover),
         )
 
     def shares(self, multipliers: Floats) -> Floats:
@@ -204,6 +228,23 @@ class Master:
     def _level(self, rows: Floats) -> Floats:
         """At a fixed count, a row's mean can move to its constant. That spares the solver near-parallel rows."""
         return np.asarray(rows.mean(axis=-1) * (self.counts[0] == self.counts[1]))
+
+
+def _with_cover(program: Program, cover: CoverRows) -> Program:
+    """Puts the columns of coverage before the slack, and its rows last."""
+    assert program.keys is not None
+    slack, more, old = len(program.objective) - 1, cover.on_columns.shape[1], program.rows.matrix
+    between = sparse.csr_array((len(cover.most), slack - cover.on_sites.shape[1]))
+    new = sparse.hstack([cover.on_sites, between, cover.on_columns, sparse.csr_array(-cover.bends[:, None])], "csr")
+    old = sparse.csr_array((old.data, old.indices + more * (old.indices == slack), old.indptr))
+    parts = [replace(program.rows, matrix=old), Rows.of(new, upper=cover.most)]
+    columns = (program.objective, 0), (program.lower, 0), (program.upper, 1), (program.integer, False)
+    objective, lower, upper, integer = (np.insert(values, slack, np.full(more, value)) for values, value in columns)
+    keys = (
+        np.insert(program.keys[0], slack, _COVER_KEYS - np.arange(more)),
+        np.append(program.keys[1], _COVER_KEYS - cover.keys),
+    )
+    return Program(objective, lower, upper, integer, Rows.stack(parts, slack + more + 1), keys=keys)
 
 
 def _compress(dense: Floats, upper: Floats) -> Rows:

@@ -12,6 +12,7 @@ import numpy as np
 from emsp_core.algorithms.auto import resume, swaps, tuning
 from emsp_core.algorithms.auto.base import Base
 from emsp_core.algorithms.auto.branch import Branch
+from emsp_core.algorithms.auto.catchment.first_cover import covering_guess
 from emsp_core.algorithms.auto.context import Context
 from emsp_core.algorithms.auto.cores import Core
 from emsp_core.algorithms.auto.lifted import Lifting
@@ -26,7 +27,7 @@ from emsp_core.search import Search
 
 def run(search: Search) -> None:
     context, counts = Context(search), search.problem.count_range
-    if (context.required & ~context.allowed).any() or context.allowed.sum() < counts[0]:
+    if context.hopeless:
         search.tighten(-math.inf)
         return
     branches: list[Branch] = []
@@ -35,7 +36,9 @@ def run(search: Search) -> None:
         search.tighten(max(search.lower, *(branch.bound for branch in branches)))
 
     guess, promising = resume.guess_from_trail(context) or first_guess(context)
-    search.offer(guess)
+    if not search.offer(guess) and context.reaches is not None:
+        guess, promising = covering_guess(context, guess, promising)
+        search.offer(guess)
     if search.best is not None:
         guess = search.best
     ceilings = Ceilings.at_first(context.allowed, context.required)
@@ -91,8 +94,10 @@ def _stages(branch: Branch) -> Iterator[list[Branch]]:
     fractional = master.sites[(x > 1e-6) & (x < 1 - 1e-6)]
     size = tuning.FIRST_CORE + len(fractional)
     yield [branch]
+    cover_binds = master.districts is not None and master.districts.binds
     while True:
-        yield from lifting.before_core(fractional)
+        if not cover_binds:  # the semidefinite bound knows nothing of coverage
+            yield from lifting.before_core(fractional)
         if not Core(branch, master, size, fractional).solve():
             return
         size *= tuning.CORE_GROWTH

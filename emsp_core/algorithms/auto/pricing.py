@@ -143,6 +143,9 @@ def _charges(master: Master, duals: Duals) -> tuple[Floats, float, float]:
     for clique, multiplier in duals.cliques.items():
         charges[clique.members] += multiplier
         allowance, size = allowance + multiplier, size + multiplier
+    if duals.cover is not None and master.context.reaches is not None:
+        charges = charges - master.context.reaches.sums(duals.cover.for_places)
+        allowance, size = allowance - duals.cover.least, size + duals.cover.size
     lower, upper, _ = limits.variables
     for cost, low, high in zip(prices @ limits.extras, lower, upper, strict=True):
         end = low if cost > 0 else high

@@ -22,7 +22,7 @@ class Relaxation:
         self._must, self._may = branch.domain()
         self._resting: list[Clique] = []
         self._dismissals = np.zeros(self.context.space.size, np.int8)
-        self._level, self._calm = 0.0, 0
+        self._level, self._calm, self._slack = 0.0, 0, 0.0
         self._penalty = 200.0 * len(branch.guess) + 2000 + 10 * self.context.to_existing.max() / master.objective.unit
 
     def run(self, most_rounds: int) -> Floats:
@@ -66,7 +66,8 @@ class Relaxation:
             raise search.solver.fault("found no point in a linear program that has one")
         search.iterations += 1
         self.x = np.clip(solution.values[: len(master.sites)], 0, 1)
-        return master.value(program.value(solution.values)), solution.values[-1] > 1e-7, master.read(solution.duals)
+        self._slack = float(solution.values[-1])
+        return master.value(program.value(solution.values)), self._slack > 1e-7, master.read(solution.duals)
 
     def _tolerance(self, level: float) -> float:
         """Precision is of no use beyond a part of the gap asked for, or of the gap that branching has to close."""
@@ -103,7 +104,10 @@ class Relaxation:
         if len(shares):
             shares[master.sites] = self.x
         budget = context.limits.add_broken_row(np.flatnonzero(shares), shares[shares > 0])
-        return float(excess), len(cliques) + budget
+        cost, cover = 0.0, 0
+        if master.districts is not None:
+            cost, cover = master.districts.separate(self.x, self._centre, self._slack, tolerance)
+        return float(excess + cost), len(cliques) + budget + cover
 
     def _violated_cliques(self) -> list[Clique]:
         master, x = self.master, self.x

@@ -3,6 +3,7 @@
 import numpy as np
 
 from emsp_core.algorithms.auto import tuning
+from emsp_core.algorithms.auto.catchment.tally import Tally
 from emsp_core.algorithms.auto.master import Master
 from emsp_core.common.arrays import Floats, Indices, Mask
 
@@ -55,6 +56,8 @@ class _Walk:
         self._clash, self._blocks = None, np.zeros(len(places), int)
         if master.context.clashes is not None:
             self._clash, self._blocks = master.clash[places][:, places], master.clash[chosen].sum(axis=0)[places]
+        reaches = master.context.reaches
+        self._tally = None if reaches is None else Tally(reaches, master.patches, chosen, places)
 
     def descend(self) -> bool:
         """Returns whether the end keeps the count and the limits."""
@@ -64,21 +67,23 @@ class _Walk:
             size = self._chosen.sum()
             if not ((size < most and self._add(size < least)) or self._swap() or (size > least and self._drop())):
                 break
-        return bool(least <= self._chosen.sum() <= most and (self._room >= 0).all())
+        return bool(least <= self._chosen.sum() <= most and self._broken() == 0)
 
     def _add(self, needed: bool) -> bool:
         free = np.flatnonzero(~self._chosen[self._places] & (self._blocks == 0))
         if not needed:
             free = free[self._overrun(self._weights[:, free]) <= self._overrun(0.0)]
-        return len(free) > 0 and self._flip(free[self._totals[free].argmax()])
+        merits = self._tally.gains() if self._tally is not None and self._tally.overrun else self._totals
+        return len(free) > 0 and self._flip(free[merits[free].argmax()])
 
     def _drop(self) -> bool:
         inside = np.flatnonzero(self._chosen[self._places])
-        inside = inside[self._overrun(-self._weights[:, inside]) < self._overrun(0.0)]
+        uncovered = 0.0 if self._tally is None else self._tally.overruns_without(inside)
+        inside = inside[self._overrun(-self._weights[:, inside]) + uncovered < self._broken() - 1e-12]
         return len(inside) > 0 and self._flip(inside[self._totals[inside].argmin()])
 
     def _swap(self) -> bool:
-        state, broken = self._chosen[self._places], float(self._overrun(0.0)[0])
+        state, broken = self._chosen[self._places], self._broken()
         out, into = np.flatnonzero(state), np.flatnonzero(~state & (self._blocks <= 1))
         gains = self._totals[into] - self._totals[out, None] - self._distances[out].take(into, axis=1)
         useful = (gains > 1e-9 * self._master.objective.unit) | (broken > 0)
@@ -86,7 +91,7 @@ class _Walk:
             useful &= self._blocks[into] == self._clash[out].take(into, axis=1)
         leaving, joining = np.nonzero(useful)
         merit = gains[leaving, joining]
-        if len(self._room) and len(merit):
+        if (len(self._room) or self._tally is not None) and len(merit):
             best = (
                 np.argsort(-merit)[: 2_000_000 // len(self._room)]
                 if len(merit) * len(self._room) > 2e6
@@ -94,6 +99,8 @@ class _Walk:
             )
             leaving, joining, merit = leaving[best], joining[best], merit[best]
             overrun = self._overrun(self._weights[:, into[joining]] - self._weights[:, out[leaving]])
+            if self._tally is not None:
+                overrun += self._tally.overruns_after(out, into)[leaving, joining]
             if broken > 0:  # the most spread for each unit of repair
                 merit = np.where(overrun < broken - 1e-12, merit / np.maximum(broken - overrun, 1e-12), -np.inf)
             else:
@@ -101,6 +108,9 @@ class _Walk:
         if merit.max(initial=-np.inf) == -np.inf:
             return False
         return self._flip(out[leaving[merit.argmax()]]) and self._flip(into[joining[merit.argmax()]])
+
+    def _broken(self) -> float:
+        return float(self._overrun(0.0)[0]) + (0.0 if self._tally is None else self._tally.overrun)
 
     def _overrun(self, change: Floats | float) -> Floats:
         return np.maximum(change - self._room[:, None], 0).sum(axis=0)
@@ -112,4 +122,6 @@ class _Walk:
         self._room -= sign * self._weights[:, index]
         if self._clash is not None:
             self._blocks += sign * self._clash[index]
+        if self._tally is not None:
+            self._tally.flip(index, sign)
         return True

@@ -98,8 +98,9 @@ class Tree:
         prices, cuts = np.maximum(np.nan_to_num(solution.duals), 0), self._master.cuts
         prices[: len(cuts)] = self._master.shares(prices[: len(cuts)])
         self._last_used |= {cuts[place]: self.effort for place in np.flatnonzero(prices[: len(cuts)])}
-        gains = (program.objective - self._columns @ prices)[:m]
+        gains, others = np.split(program.objective - self._columns @ prices, [m])
         level = prices @ program.rows.upper + np.where(gains > 0, node.upper, node.lower) @ gains
+        level += np.maximum(others[upper[m:] == 1], 0).sum()  # the columns of coverage
         return solution.values, float(level), gains
 
     def _best_point(self) -> Floats:

@@ -51,6 +51,10 @@ CLIQUE_BATCH = 96
 CLIQUE_CROWD = 1500
 """With more candidates than this, comparing all pairs costs more than a larger clique is worth."""
 
+DISTRICTS = (40, 400)
+"""The fewest and the most districts into which the places to cover are divided."""
+DISTRICTS_PER_SITE = 2
+
 FIRST_CORE = 60
 """Sites in the first core, beside the fractional ones."""
 CORE_GROWTH = 3

@@ -30,16 +30,17 @@ class Spoiled(Highs):
         return self.spoil(super()._run(program, clock, request))
 
 
-def by_tree(seed, spoil=lambda solution: solution):
+def by_tree(seed, spoil=lambda solution: solution, more=()):
     rules = np.random.default_rng(seed).choice([rule for rule in RULES if rule != "variables"], seed % 3, replace=False)
-    problem = random_problem(seed, rules=rules, count="fixed", n=12)
+    problem = random_problem(seed, rules=[*rules, *more], count="fixed", n=12)
     if len(selections := feasible_selections(problem)) < 5:
         return None
     search, everyone = Search(problem, Spoiled(spoil), Clock(), 1e-6), np.arange(12)
     search.offer(np.array(min(selections, key=selections.get)))
     context = Context(search)
     ceilings = Ceilings.at_first(context.allowed, context.required)
-    branch = Branch(context, problem.count_range, ceilings, Base.empty(12), search.best, everyone, lambda: None)
+    base = Base.empty(12, context.to_existing)
+    branch = Branch(context, problem.count_range, ceilings, base, search.best, everyone, lambda: None)
     branch.on_bound = lambda: search.tighten(max(search.lower, branch.bound))
     with mock.patch.multiple(tuning, TREE_EFFORT=10**6, NODE_CUTS=2 + seed % 40), mock.patch.object(swaps, "improve"):
         Core(branch, outer_loop._first_master(branch), 12, everyone).solve()

@@ -1,0 +1,1 @@
+"""Coverage as a rule of `auto`. docs/method.md has the proofs."""
