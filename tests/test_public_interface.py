@@ -1,6 +1,7 @@
 """What docs/compatibility.md promises. Add to these lists when the interface grows; never change or remove an entry."""
 
 import inspect
+import re
 from dataclasses import fields
 from pathlib import Path
 
@@ -10,6 +11,7 @@ import emsp_core
 from emsp_core import Problem, solve, why_not
 from emsp_core.cli.options import make_parser
 from emsp_core.search import Fix, Step
+from emsp_ui.session import links
 from tests.samples import towns
 
 ROOT = Path(__file__).parents[1]
@@ -60,6 +62,12 @@ FLAGS = {
     "datasets": "json help",
     "app": "host port help",
 }
+ROUTES = {"", "thresholds", "compare", "data", "how_it_works", "plans"}
+LINK_PARAMETERS = (
+    "set count min_count max_count separation separation_rule distance capacity max_capacity min_capacity cost budget "
+    "unit_cost include exclude group min_per_group max_per_group quota algorithm solver lp_tangents gap time_limit "
+    "existing existing_where include_where exclude_where cover_radius cover_weight min_covered score min_score"
+)
 
 
 def attributes(kind):
@@ -108,3 +116,20 @@ def test_every_public_name_and_option_is_in_the_manual():
     names = [*emsp_core.__all__, *" ".join(ATTRIBUTES.values()).split()]
     assert [name for name in names if f"`{name}" not in library] == []
     assert [flag for flag in " ".join(FLAGS.values()).split() if f"--{flag}" not in command_line] == []
+
+
+def test_links_keep_their_parameters():
+    assert set(links.PARAMETERS) == set(LINK_PARAMETERS.split())
+
+
+def test_pages_keep_their_routes():
+    pages = re.findall(r'st\.Page\("pages/(\w+)\.py"(.*)', (ROOT / "app.py").read_text("utf-8"))
+    assert not any("url_path" in settings for _, settings in pages), "A route is the name of its page's file."
+    assert {"" if "default=True" in settings else name for name, settings in pages} >= ROUTES
+
+
+def test_every_route_and_link_parameter_is_in_the_manual():
+    page = (ROOT / "docs" / "compatibility.md").read_text("utf-8")
+    assert [
+        name for name in [*LINK_PARAMETERS.split(), *(f"/{route}" for route in ROUTES)] if f"`{name}`" not in page
+    ] == []

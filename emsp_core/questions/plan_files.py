@@ -53,18 +53,19 @@ def _by_ids(candidates: Sites, source: Any) -> Indices | None:
     _, hits, cells = max(ranked, key=lambda column: column[:2], default=(False, 0, []))
     if not hits:
         return None
-    return candidates.find(cells if cells[0] in known else cells[1:])
+    headed = cells[0] not in known and not any(mark.isdigit() for mark in cells[0])  # else an id with a slip in it
+    return candidates.find(cells[headed:])
 
 
 def _columns(source: Any) -> list[tuple[str, list[str]]]:
-    """Each column's heading, and its cells with that heading first, as a list may have none."""
+    """Each column's heading and cells. A bare list's first cell may be a heading."""
     from_path = isinstance(source, str | os.PathLike)
     if not isinstance(table := source, pd.DataFrame):
         if (items := _bare_list(source)) is not None:
             return [("", items)]
         table = (read_path(source, None) if from_path else read_upload(source, None)).table
     texts = table.astype("string").fillna("")
-    return [(str(name), [str(name), *texts[name].str.strip()]) for name in texts]
+    return [(str(name), list(texts[name].str.strip())) for name in texts]
 
 
 def _bare_list(source: Any) -> list[str] | None:

@@ -11,7 +11,6 @@ import numpy as np
 from emsp_core.common import words
 from emsp_core.common.arrays import Indices, Mask
 from emsp_core.common.clock import Clock
-from emsp_core.errors import InputError
 from emsp_core.rules.dials import Aim, Dial, set_to
 from emsp_core.rules.keywords import Choice, Number, keyword
 from emsp_core.rules.rule import Breach, Keywords, Limit, Rule, Values
@@ -45,11 +44,6 @@ class Separation(Rule):
     @property
     def pairwise(self) -> bool:
         return self.problem.separation_rule == "pairwise"
-
-    def validate(self) -> None:
-        problem = self.problem
-        if problem.separation == "max" and problem.count_range[1] < 2 and problem.existing_sites is None:
-            raise InputError("A single site has no largest separation. Choose at least two, or give a number.")
 
     def pin(self, allowed: Mask, required: Mask) -> None:
         if self.length and self.problem.existing_sites is not None:

@@ -12,6 +12,7 @@ import numpy as np
 
 from emsp_core import algorithms
 from emsp_core.common.clock import Clock, Stopped, part_of
+from emsp_core.errors import InputError
 from emsp_core.questions import probing
 from emsp_core.questions.goals import bisection, separation, sums
 from emsp_core.rules import Problem, breaches
@@ -40,6 +41,8 @@ def solve_goal(
 ) -> Result:
     """The best spread at the best value found. It is optimal only if both are proved."""
     push = Push(problem, make_solver(method.solver), part_of(clock, _GOAL_SHARE), on_goal)
+    if push.aim.if_alone and problem.count_range[1] < 2:
+        raise InputError(f"A single site has no {push.aim.title}. Choose at least two, or give a number.")
     algorithms.choose(method.algorithm, method.lp_tangents, push.solver, push.loose)  # fail before the wait
     for start in starts:
         push.offer(problem.sites.find(start))

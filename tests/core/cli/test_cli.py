@@ -1,6 +1,5 @@
-"""The command line, run in this process. test_cli_process.py has what needs a process of its own."""
+"""The command line, run in this process. test_process.py has what needs a process of its own."""
 
-import json
 import shlex
 from dataclasses import replace
 from pathlib import Path
@@ -15,21 +14,6 @@ from tests.enumeration import feasible_selections, random_problem
 from tests.samples import towns
 
 EVERY_RULE = Path(__file__).parents[2] / "scenarios" / "format-1-every-rule.json"
-
-
-@pytest.fixture
-def emsp(tmp_path, monkeypatch, capfd):
-    """Runs a command line in a folder with towns.csv, checks its exit code, and gives its output and errors."""
-    monkeypatch.chdir(tmp_path)
-    towns().table.to_csv("towns.csv", index=False)
-
-    def run(line, code=0):
-        actual = main(shlex.split(line))
-        out, errors = capfd.readouterr()
-        assert actual == code, errors
-        return json.loads(out, parse_constant=pytest.fail) if "--json" in line and out else out, errors
-
-    return run
 
 
 def best(**rules):
@@ -327,8 +311,15 @@ def test_app_serves_on_loopback_unless_told_otherwise(emsp, monkeypatch, flags, 
     assert served == [address]
 
 
-@pytest.mark.parametrize("command", ["solve", "sweep", "datasets", "app"])
+@pytest.mark.parametrize("command", ["solve", "sweep", "check", "datasets", "app"])
 def test_each_command_has_help(command, capsys):
     with pytest.raises(SystemExit, match="0"):
         main([command, "--help"])
     assert capsys.readouterr().out.startswith(f"usage: emsp {command}")
+
+
+def test_one_file_that_cannot_be_written_costs_neither_the_others_nor_the_result(emsp, monkeypatch):
+    monkeypatch.setattr("emsp_core.exports.geodata.to_file", lambda *_: 1 / 0)
+    document, errors = emsp("solve towns.csv --count 2 --json --out a.gpkg --out b.csv", 1)
+    assert "Could not make the .gpkg file" in errors
+    assert pd.read_csv("b.csv", dtype=str)["id"].tolist() == document["selected"]

@@ -131,3 +131,20 @@ def test_a_plain_solve_loads_no_heavy_package():
     loaded = {line.split("|")[-1].strip() for line in done.stderr.decode().splitlines()}
     assert "numpy" in loaded
     assert loaded.isdisjoint({"streamlit", "emsp_ui", "geopandas", "pyogrio", "openpyxl", "altair", "dask", "jinja2"})
+
+
+@pytest.mark.parametrize("flag", ["--help", "--version"])
+def test_help_and_version_import_none_of_the_heavy_libraries(flag):
+    done = run(flag, command=[sys.executable, "-X", "importtime", "-m", "emsp_core"])
+    assert done.returncode == 0
+    assert b"argparse" in done.stderr
+    assert b"numpy" not in done.stderr
+
+
+def test_ctrl_c_during_the_imports_gives_no_traceback():
+    command = [sys.executable, "-X", "importtime", "-m", "emsp_core", "solve", "hard.json", "--count", "30"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, env=ENVIRONMENT) as process:
+        next(line for line in process.stderr if b"numpy" in line)
+        process.send_signal(signal.SIGINT)
+        rest = process.stderr.read()
+    assert (process.returncode, b"Traceback" in rest, b"Stopped." in rest) == (4, False, True)
