@@ -1,17 +1,10 @@
-"""Measures the speed targets, and prints them as Markdown. Run it on an idle machine.
+"""Spread under a count, a separation, capacities and budgets; sweeps; the slider; and start-up."""
 
-    python -m benchmarks.speed SHARED_FOLDER [--only postcodes,towns,...]
-
-Ratios come from runs side by side in this process. Short runs count with the median of three.
-"""
-
-import argparse
-import platform
 import runpy
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from functools import partial
@@ -21,10 +14,9 @@ from statistics import geometric_mean, median
 from typing import Any
 
 import numpy as np
-import psutil
 
 from benchmarks import workloads
-from benchmarks.measuring import Table, peak_megabytes, print_table, timed
+from benchmarks.measuring import Table, peak_megabytes, timed
 from benchmarks.optima import AGREEMENT, known_optima
 from emsp_core import Problem, Result, load_sites, solve, sweep
 
@@ -48,7 +40,15 @@ def yardstick(shared: Path, problem: Problem) -> tuple[float, float]:
     return seconds, answer[0]
 
 
-def postcodes(shared: Path) -> Table:
+def postcodes(shared: Path | None) -> Table:
+    """With no folder of instances there is no yardstick, and no known optimum."""
+    if shared is None:
+        yield "Postcodes, 50 sites", "HiGHS, s", "CBC, s"
+        for km in range(0, 251, 50):
+            problem = Problem("au-postcodes", count=50, separation=km)
+            highs, value = proved(problem, solver="highs")
+            yield f"{km} km", highs, proved(problem, value, solver="cbc")[0]
+        return
     yield "Postcodes, 50 sites", "Yardstick, s", "HiGHS, s", "Times faster", "CBC, s", "CBC / yardstick"
     rows = []
     for known in known_optima(shared):
@@ -61,14 +61,14 @@ def postcodes(shared: Path) -> Table:
     yield "Geometric mean", *map(geometric_mean, zip(*rows, strict=True))
 
 
-def towns(shared: Path) -> Table:
+def towns(shared: Path | None) -> Table:
     sites = load_sites("us-towns")
     yield f"{len(sites):,} US towns, 50 sites", "Yardstick, s", "EMSP, s", "Times faster"
     for km in (0, 50, 100, 200):
         problem = Problem(sites, count=50, separation=km)
-        theirs, value = yardstick(shared, problem)
+        theirs, value = yardstick(shared, problem) if shared and km < 200 else (None, None)  # it takes a minute there
         ours = proved(problem, value)[0]
-        yield f"{km} km", theirs, ours, theirs / ours
+        yield f"{km} km", theirs or "", ours, theirs / ours if theirs else ""
 
 
 def _alone(make: Callable[[], Problem], options: dict[str, Any]) -> tuple[Result, float]:
@@ -82,7 +82,7 @@ def in_new_process(make: Callable[[], Problem], **options: Any) -> tuple[Result,
         return pool.submit(_alone, make, options).result()
 
 
-def million(shared: Path) -> Table:
+def million() -> Table:
     yield "Clustered points, 50 sites", "First selection, s", "Gap under 0.5%, s", "End, s", "Gap", "Peak MB"
     for n, separation, sphere in (
         (10**5, 0, False),
@@ -98,7 +98,7 @@ def million(shared: Path) -> Table:
         yield name, found[0].seconds, close, result.seconds, _gap(result), round(megabytes)
 
 
-def models(shared: Path) -> Table:
+def models() -> Table:
     yield "Random instances of the paper", "Repeated ILP on HiGHS, s", "auto, s", "Times faster"
     ratios = []
     for make in (workloads.capacitated, workloads.generalised):
@@ -121,7 +121,7 @@ def pla85900(shared: Path) -> Table:
     yield "8,590 sites", result.seconds, round(megabytes)
 
 
-def sweeps(shared: Path) -> Table:
+def sweeps() -> Table:
     yield "Postcodes, 0 to 250 km in 26 steps", "Seconds", "Share of separate solves"
     problem, steps = Problem(load_sites("au-postcodes"), count=50), range(0, 251, 10)
     ways: dict[str, Callable[[], list[Result]]] = {
@@ -136,6 +136,11 @@ def sweeps(shared: Path) -> Table:
             check(result, single.objective)
         seconds = median(seconds for seconds, _ in runs)
         yield name, seconds, seconds / separate
+
+
+def commands() -> Table:
+    yield "The same from the command line", "Seconds", "Share of separate solves"
+    steps = range(0, 251, 10)
     separate = sum(_command("solve", "--separation", str(km)) for km in steps)
     yield "26 runs of `emsp solve`", separate, 1.0
     seconds = _command("sweep", "--separations", ",".join(map(str, steps)))
@@ -149,7 +154,7 @@ def _command(name: str, *options: str) -> float:
     return time.perf_counter() - start
 
 
-def slider(shared: Path) -> Table:
+def slider() -> Table:
     from benchmarks.slider import measure  # needs a browser
 
     yield "Slider moved to map drawn", "Median, s", "Slowest, s"
@@ -157,7 +162,7 @@ def slider(shared: Path) -> Table:
     yield f"Postcodes, {len(seconds)} moves", median(seconds), max(seconds)
 
 
-def hard(shared: Path) -> Table:
+def hard() -> Table:
     yield "Hard cases, stopped at 20 s", "Gap at 2 s", "End, s", "Gap at the end"
     for name, problem in workloads.hard_cases().items():
         result = solve(problem, time_limit=20)
@@ -170,22 +175,21 @@ def _gap(result: Result) -> str:
     return "no selection" if result.gap is None else "proved" if result.gap <= 1e-6 else f"{100 * result.gap:.2g}%"
 
 
-SECTIONS = {
-    section.__name__: section for section in (postcodes, towns, million, models, pla85900, sweeps, slider, hard)
-}
+def start_up() -> Table:
+    yield "Start-up", "Seconds", "Times a bare import of NumPy"
+    ways = {"`import numpy`": ["-c", "import numpy"]} | {
+        f"`emsp {flag}`": ["-m", "emsp_core", flag] for flag in ("--help", "--version")
+    }
+    run = partial(subprocess.run, check=True, capture_output=True)
+    seconds = {name: timed(partial(run, [sys.executable, *words]))[0] for name, words in ways.items()}
+    yield from ((name, taken, taken / seconds["`import numpy`"]) for name, taken in seconds.items())
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("shared", type=Path)
-    parser.add_argument("--only", default=",".join(SECTIONS), help="any of: %(default)s")
-    options = parser.parse_args()
-    if unknown := set(options.only.split(",")) - set(SECTIONS):
-        parser.error(f"There is no section {min(unknown)!r}.")
-    print(f"{psutil.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
-    for name in options.only.split(","):
-        print_table(SECTIONS[name](options.shared))
+def tables(shared: Path | None) -> Iterator[Table]:
+    yield from (postcodes(shared), towns(shared), million(), sweeps(), slider(), start_up())
+    if shared is not None:
+        yield pla85900(shared)
 
 
-if __name__ == "__main__":
-    main()
+def long_tables(shared: Path | None) -> Iterator[Table]:
+    yield from (models(), commands(), hard())

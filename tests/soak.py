@@ -9,7 +9,7 @@ from contextlib import nullcontext
 
 import numpy as np
 
-from emsp_core import solve
+from emsp_core import InputError, solve
 from tests.core.algorithms.auto.support import cramped
 from tests.disguises import disguised
 from tests.enumeration import (
@@ -42,7 +42,11 @@ def try_one(seed, ways=None, **options):
     plain = random_goal(seed) if seed % 4 == 0 else random_problem(seed, rules=rules)
     problem, factor = disguised(plain, seed, ways)
     with cramped(seed) if seed % 13 < 6 else nullcontext():
-        result = solve(problem, explain=False, **options)
+        try:
+            result = solve(problem, explain=False, **options)
+        except InputError as refusal:
+            assert "hold only for a fixed count" in str(refusal)
+            result = solve(problem, explain=False, **options | {"algorithm": "auto", "lp_tangents": None})
     if problem.aim is not None:
         assert_goal_matches_enumeration(problem, result)
         return result

@@ -61,11 +61,10 @@ def _finish(search: Search, algorithm: Callable[[Search], None], starts: Iterabl
     def is_impossible(problem: Problem) -> bool:
         return find_any(problem, search.solver.name, part_of(search.clock, 0.1, at_most=2)).status == "infeasible"
 
-    for ids in starts:
-        start = search.problem.sites.find(ids)
-        search.hints.append(start)
-        search.offer(start)
     with suppress(Stopped):
+        for ids in starts:
+            search.hints.append(search.problem.sites.find(ids))
+            search.offer(search.hints[-1])
         if not search.proved:
             presolve(search, None if search.gap == math.inf else is_impossible, faithful=name != "auto")
         if not search.proved:

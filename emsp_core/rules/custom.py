@@ -15,7 +15,7 @@ from emsp_core.errors import InputError
 from emsp_core.rules.dials import Changes
 from emsp_core.rules.keywords import Kind, keyword, listed
 from emsp_core.rules.linear import Constraint, Variable
-from emsp_core.rules.rule import ROUNDING, Breach, Keywords, Limit, Rule, Total, Values, within
+from emsp_core.rules.rule import ROUNDING, Breach, Keywords, Limit, Rule, Total, Values, inexact
 from emsp_core.rules.unknowns import Unknowns
 from emsp_core.sites import Sites
 
@@ -111,12 +111,15 @@ class Custom(Rule):
         continuous = {variable.name for variable in self.problem.variables if not variable.integer}
         for constraint, weights in zip(self.problem.constraints, self.weights, strict=True):
             extras = {name: weight * values[name] for name, weight in constraint.variables.items()}
-            terms = np.append(weights[chosen], list(extras.values()))
+            own, others = weights[chosen], np.array([*extras.values()])
             # Continuous values may come from a solver, and CBC writes only eight digits of them.
             rough = [abs(extras[name]) for name in continuous.intersection(extras)]
-            room = (1e-9 if rough else ROUNDING) * np.abs(terms).sum() + 1e-6 * sum(rough)
-            if not within(terms.sum(), constraint.at_least, constraint.at_most, room):
-                yield Breach(constraint.name, f"It has {words.number(terms.sum(), 8)} for the rule {_said(constraint)}")
+            room = (1e-9 if rough else ROUNDING) * (np.abs(own).sum() + inexact(others).sum()) + 1e-6 * sum(rough)
+            limits = np.array([constraint.at_least, constraint.at_most], float)
+            low, high = limits - others.sum() + np.array([-1, 1]) * (room + ROUNDING * inexact(limits))
+            if not low <= own.sum() <= high:
+                total = words.number(own.sum() + others.sum(), 8)
+                yield Breach(constraint.name, f"It has {total} for the rule {_said(constraint)}")
 
     def words(self) -> list[str]:
         sentences = [f"Rule {_said(constraint)}" for constraint in self.problem.constraints]

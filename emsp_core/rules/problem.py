@@ -8,6 +8,7 @@ from typing import Any, Literal, TypeVar
 import numpy as np
 
 from emsp_core.common.arrays import Floats, Indices, Mask
+from emsp_core.common.clock import Clock
 from emsp_core.errors import InputError
 from emsp_core.readers import load_sites
 from emsp_core.rules.budget import Budget, BudgetKeywords
@@ -181,9 +182,9 @@ class Problem(
     def to_existing(self) -> ToExisting:
         return self.rule(Existing).distances
 
-    def spread(self, chosen: Indices) -> float:
+    def spread(self, chosen: Indices, clock: Clock | None = None) -> float:
         """The objective: the sum of distances over all pairs that hold a chosen site."""
-        return self.space.spread(chosen) + float(self.to_existing.totals[chosen].sum())
+        return self.space.spread(chosen, clock) + float(self.to_existing.totals[chosen].sum())
 
     def most_spread(self, count: int) -> float:
         """A bound on the spread of any `count` sites."""

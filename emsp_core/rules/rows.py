@@ -12,8 +12,9 @@ from emsp_core.common.arrays import Floats, Mask
 from emsp_core.common.clock import Clock
 from emsp_core.rules.custom import Custom
 from emsp_core.rules.problem import Problem
-from emsp_core.rules.rule import ROUNDING, Total, scaled_row
+from emsp_core.rules.rule import ROUNDING, Total, inexact, scaled_row
 from emsp_core.rules.separation import Separation
+from emsp_core.rules.unknowns import Unknowns
 from emsp_core.solvers.program import Program, Rows
 
 
@@ -65,10 +66,7 @@ def row_for(total: Total, problem: Problem) -> Rows:
     n, unknowns, (lower, upper, integer) = len(problem.sites), problem.rule(Custom).unknowns, _columns(problem)
     extras = np.zeros(len(problem.variables)) if total.extras is None else total.extras
     weights = np.append(total.weights * upper[:n], extras * unknowns.scale)
-    # The check forgives rounding in proportion to the terms, so the row has to forgive a little more.
-    gains, losses = np.maximum(weights[:n], 0).sum(), -np.minimum(weights[:n], 0).sum()
-    size = gains + losses + np.abs(extras * unknowns.origin).sum() if extras.any() else min(gains, losses)
-    most = total.most - extras @ unknowns.origin + 4 * ROUNDING * (abs(total.most) + size)
+    most = total.most - extras @ unknowns.origin + _forgiven(total, weights[:n], unknowns)
 
     free = lower < upper
     most, weights = most - weights[~free] @ lower[~free], weights * free
@@ -91,6 +89,16 @@ def row_for(total: Total, problem: Problem) -> Rows:
         weights[large] = np.sign(weights[large]) * (2 * room or np.abs(weights[large]).min())
         most = weights @ best + room
     return scaled_row(weights, upper=most)
+
+
+def _forgiven(total: Total, weights: Floats, unknowns: Unknowns) -> float:
+    """The check forgives rounding in proportion to the terms, so a row has to forgive a little more."""
+    gains, losses = np.maximum(weights, 0).sum(), -np.minimum(weights, 0).sum()
+    if total.extras is None:
+        return float(4 * ROUNDING * (abs(total.most) + min(gains, losses)))
+    exact = not inexact(np.append(total.extras, total.most)).any() and unknowns.integer[total.extras != 0].all()
+    large = abs(total.most) + np.abs(total.extras * unknowns.origin).sum()
+    return float(4 * ROUNDING * (gains + losses) + (2e-15 if exact else 4 * ROUNDING) * large)
 
 
 def _columns(problem: Problem) -> tuple[Floats, Floats, Mask]:

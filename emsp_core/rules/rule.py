@@ -179,6 +179,12 @@ def within(value: float, least: float | None = None, most: float | None = None, 
     return not too_low and not (most is not None and value > most + ROUNDING * abs(most) + room)
 
 
+def inexact(numbers: Floats) -> Floats:
+    """The size of each number that rounding may have touched. A big M is whole, and must not blur what is beside it."""
+    finite = np.nan_to_num(numbers, posinf=0, neginf=0)
+    return np.abs(finite) * (finite % 1 != 0)
+
+
 def or_infinite(limit: float | None) -> float:
     return math.inf if limit is None else limit
 

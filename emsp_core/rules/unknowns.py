@@ -6,7 +6,7 @@ import numpy as np
 
 from emsp_core.common.arrays import Floats, Indices, Mask
 from emsp_core.rules.linear import Constraint, Variable
-from emsp_core.rules.rule import ROUNDING
+from emsp_core.rules.rule import ROUNDING, inexact
 
 _FINE = 1e6  # a whole step this many times smaller than the rest of its rows is lost in a solver's tolerance
 _PASSES = 8
@@ -72,15 +72,19 @@ class Unknowns:
         """The part of the box that can keep every constraint, given a range for its sites' sum; None if none can."""
         terms, used = self.terms, self.terms != 0
         for _ in range(_PASSES):
+            if (box[0] > box[1]).any():
+                break
             ends = [np.multiply(terms, end, out=np.zeros(terms.shape), where=used) for end in box]
             low, high = np.minimum(*ends), np.maximum(*ends)
-            room = slack * (size + np.where((low > 0) | (high < 0), np.minimum(abs(low), abs(high)), 0).sum(axis=1))
-            least = self._least - slack * _size(self._least) - sums[1] - room
-            most = self._most + slack * _size(self._most) - sums[0] + room
-            if (box[0] > box[1]).any() or (low.sum(axis=1) > most).any() or (high.sum(axis=1) < least).any():
-                return None
+            least_terms = np.where((low > 0) | (high < 0), np.minimum(abs(low), abs(high)), 0)
+            room = slack * (size + np.where(self._whole, inexact(least_terms), least_terms).sum(axis=1))
+            below, above = sums[1] + room + slack * inexact(self._least), sums[0] - room - slack * inexact(self._most)
+            # A limit and a big M cancel before the sites' sum, which may be far smaller, joins them.
             with np.errstate(invalid="ignore", divide="ignore"):
-                one, other = (least[:, None] - _others(high)) / terms, (most[:, None] - _others(low)) / terms
+                if (self._most - low.sum(axis=1) < above).any() or (self._least - high.sum(axis=1) > below).any():
+                    return None
+                one = (self._least[:, None] - _others(high) - below[:, None]) / terms
+                other = (self._most[:, None] - _others(low) - above[:, None]) / terms
             floors = np.where(used, np.minimum(one, other), -np.inf).max(axis=0, initial=-np.inf)
             ceilings = np.where(used, np.maximum(one, other), np.inf).min(axis=0, initial=np.inf)
             floors, ceilings = floors - slack * _size(floors), ceilings + slack * _size(ceilings)

@@ -15,6 +15,7 @@ from emsp_core.solvers.solver import Solver
 
 LEAST_GAP = 1e-9
 """Floating-point solvers cannot tell closer values apart, so a smaller gap is read as this one."""
+_MANY = 3000
 _FAULT = 1e-6  # a bound this far below a verified selection is a fault, not rounding
 _NOISE = 1e-8  # of the longest distance: what a solver's bound may be wrong by
 _SPECK = 1e-3  # of the longest distance: for a spread below this, that noise exceeds the usual gap
@@ -83,7 +84,7 @@ class Search:
             return False
         if self.best is not None and np.array_equal(chosen, self.best):
             return True
-        spread = self._asked.spread(self._kept[chosen])
+        spread = self._spread(self._kept[chosen])
         if spread > self.lower:
             self.best, self.lower, self._variables = chosen, spread, values
             self._record(tuple(self.problem.sites.ids[chosen]))
@@ -124,6 +125,18 @@ class Search:
             variables=self._variables,
         )
         return result if best is None else result.with_sites(best, self.lower)
+
+    def _spread(self, chosen: Indices) -> float:
+        """For thousands of sites, most of them the best selection's, only the pairs that changed are summed."""
+        problem, before = self._asked, chosen[:0] if self.best is None else self._kept[self.best]
+        changed = np.setxor1d(before, chosen, assume_unique=True)
+        if len(chosen) < _MANY or 4 * len(changed) > len(chosen):
+            return problem.spread(chosen, self.clock)
+        signs, totals = np.where(np.isin(changed, chosen), 1.0, -1.0), problem.to_existing.totals[changed]
+        for part in np.array_split(before, 1 + len(before) * len(changed) // 10**7):
+            totals += problem.space.product(changed, part)
+            self.clock.check()
+        return self.lower + float(signs @ (totals + problem.space.product(changed, changed, signs) / 2))
 
     def _record(self, selected: tuple[str, ...] | None = None) -> None:
         lower, upper = None, None if self.proved else max(self.upper, 0.0)

@@ -16,6 +16,7 @@ from emsp_core.sites.definiteness import least_shift
 EARTH_RADIUS_KM = 6371.0088
 TOLERANCE = 1e-9
 """Lengths are compared to this relative precision."""
+_PATIENCE = 10**7  # distances, or about a tenth of a second
 _BLOCK = 1 << 16  # distances at a time: half a megabyte stays in the processor's cache
 
 
@@ -74,10 +75,12 @@ class Space(ABC):
                 result[part] = self.between(a[part], b) @ weights
         return result
 
-    def spread(self, sites: Indices) -> float:
-        """The objective: the sum of distances over all unordered pairs of these sites."""
+    def spread(self, sites: Indices, clock: Clock | None = None) -> float:
+        """The sum of distances over all unordered pairs of these sites. The clock can stop a sum that takes long."""
         total = 0.0
         for part in blocks(len(sites), len(sites)):
+            if clock is not None and part.start * len(sites) > _PATIENCE:
+                clock.check()
             block = self.between(sites[part], sites[part.start :])
             total += block.sum() - block[:, : len(block)].sum() / 2
         return float(total)

@@ -57,8 +57,8 @@ def solve_goal(
         clock = part_of(clock, at_most=max(_SPREAD_SECONDS, push.clock.elapsed))
     pushed, ids = push.at(push.value), problem.sites.ids[push.best]
     result = probing.best(pushed, method, clock, [ids], on_progress=on_progress)
-    if not result.selected:  # a start cannot carry the values of the problem's own variables
-        search = Search(pushed, push.solver, clock, method.gap, on_progress)
+    if not result.selected:  # time ran out, or the start lacked the values of the problem's own variables
+        search = Search(pushed, push.solver, Clock(), method.gap, on_progress)
         search.offer(push.best, push.variables)
         result = search.result(method.algorithm)
     push.offer(result.indices, result.variables)

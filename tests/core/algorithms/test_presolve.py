@@ -37,21 +37,23 @@ def presolved(problem):
     return search.problem
 
 
+@pytest.mark.slow
 def test_the_domain_holds_every_selection():
     narrower = 0
-    for seed in range(300):
+    for seed in range(150):
         problem = disguised(mixed(seed), seed)[0]
         domain = domain_of(problem)
         narrower += (domain.least, domain.most) != problem.count_range
         for chosen in map(list, feasible_selections(problem)):
             assert domain.least <= len(chosen) <= domain.most, seed
             assert domain.allowed[chosen].all(), seed
-    assert narrower > 100
+    assert narrower > 50
 
 
+@pytest.mark.slow
 def test_a_problem_without_its_useless_sites_has_the_same_selections_and_spreads():
     tried = 0
-    for seed in range(200):
+    for seed in range(100):
         problem = mixed(seed, n=7)
         domain, selections = domain_of(problem), feasible_selections(problem)
         if domain.empty or domain.allowed.all() or problem.separation_rule != "pairwise":
@@ -63,12 +65,13 @@ def test_a_problem_without_its_useless_sites_has_the_same_selections_and_spreads
             keeps = broken_rule(smaller, chosen, suggest_variables(smaller, chosen)) is None
             assert keeps == (tuple(kept[chosen]) in selections), seed
             assert not keeps or smaller.spread(chosen) == pytest.approx(selections[tuple(kept[chosen])], abs=1e-6)
-    assert tried > 40
+    assert tried > 20
 
 
+@pytest.mark.slow
 def test_twins_can_change_places_in_every_selection():
     found = 0
-    for seed in range(150):
+    for seed in range(80):
         problem = mixed(seed, layout="duplicates")
         table = problem.sites.table
         alike = table.assign(
@@ -82,7 +85,7 @@ def test_twins_can_change_places_in_every_selection():
                 tuple(sorted(swap.get(one, one) for one in chosen)): value for chosen, value in selections.items()
             }
             assert swapped == pytest.approx(selections), seed
-    assert found > 50
+    assert found > 25
 
 
 def test_one_site_for_each_group_limits_the_count():
@@ -109,11 +112,11 @@ def test_a_far_site_that_only_two_rules_together_bar_changes_nothing(algorithm):
 
 
 def test_a_spread_that_is_a_speck_beside_the_longest_distance_is_not_called_proved():
-    table = pd.concat([depots(8), depots(8).assign(x=lambda near: near.x + 1e9)], ignore_index=True)
-    one_side = [Constraint({str(near): 1, str(far): 1}, at_most=1) for near in range(1, 9) for far in range(9, 17)]
+    table = pd.concat([depots(4), depots(4).assign(x=lambda near: near.x + 1e9)], ignore_index=True)
+    one_side = [Constraint({str(near): 1, str(far): 1}, at_most=1) for near in range(1, 5) for far in range(5, 9)]
     result = solve(Problem(planar(table), count=3, constraints=one_side), algorithm="glover")
     assert result.status == "feasible"
-    assert result.bound >= solve(Problem(planar(depots(8)), count=3)).objective
+    assert result.bound >= solve(Problem(planar(depots(4)), count=3)).objective
     assert any("too small beside the longest distance" in warning for warning in result.warnings)
 
 

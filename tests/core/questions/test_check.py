@@ -11,6 +11,7 @@ from tests.samples import towns
 PLAN = ("0100", "0300", "0700")
 
 
+@pytest.mark.slow
 def test_a_plan_breaks_a_rule_exactly_when_enumeration_refuses_it():
     outcomes = set()
     for seed in range(200):

@@ -31,6 +31,7 @@ def test_each_disguise_alone(way):
         try_one(1000 * DISGUISES.index(way) + seed, [way])
 
 
+@pytest.mark.slow
 def test_a_tightened_row_keeps_what_its_total_does_and_is_well_scaled():
     rng, points = np.random.default_rng(0), np.array(list(itertools.product([0.0, 1.0], repeat=7)))
     for seed in range(400):
@@ -68,14 +69,13 @@ def test_a_loan_in_whole_dollars_is_exact_to_the_dollar(solver, short, spread):
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
-@pytest.mark.parametrize("big", [1e3, 1e9, 1e15])
+@pytest.mark.parametrize("big", [1e3, 1e12, 1e20])
 def test_a_big_m_of_any_size_says_either_or(solver, big):
     west = Constraint([1, 1, 0, 0, 0, 0], at_most=0, variables={"west": -big})
     east = Constraint([0, 0, 0, 0, 1, 1], at_most=big, variables={"west": big})
     problem = Problem(road(0), count=3, variables=[Variable("west", upper=1, integer=True)], constraints=[west, east])
     result = solve(problem, solver=solver)
-    assert result.objective == 12
-    assert result.status == "optimal" or result.warnings
+    assert (result.status, result.objective) == ("optimal", 12)
 
 
 def test_variables_are_worked_out_exactly_or_refuted():

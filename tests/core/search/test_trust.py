@@ -7,7 +7,10 @@ import numpy as np
 import pytest
 
 from emsp_core import Problem, load_sites, solve
+from emsp_core.common.clock import Clock, Stopped
 from emsp_core.readers.generate import random_sites
+from emsp_core.search import Search
+from emsp_core.solvers import make_solver
 from tests.enumeration import feasible_selections, random_problem
 
 SITES = random_sites(150, seed=3)
@@ -83,3 +86,18 @@ def test_a_time_limit_on_the_postcodes_gives_an_honest_result(solver, seconds):
     assert result.bound >= 2925066.93
     assert result.status == "unknown" or (result.objective <= 2925066.94 and result.closest_pair >= 250)
     assert (result.status == "optimal") == (result.gap is not None and result.gap <= 1e-6)
+
+
+def test_a_large_selections_spread_is_the_same_from_the_pairs_that_changed():
+    problem = Problem(np.random.default_rng(0).random((4000, 2)), existing=["1"])
+    search, first, second = Search(problem, make_solver(), Clock()), np.arange(1, 3500), np.arange(200, 4000)
+    assert search.offer(first) and search.offer(second)
+    assert search.lower == pytest.approx(problem.spread(second), rel=1e-12)
+
+
+def test_summing_a_large_selection_can_be_stopped():
+    search = Search(Problem(np.random.default_rng(0).random((15_000, 2))), make_solver(), Clock(0))
+    assert search.offer(np.arange(100))
+    with pytest.raises(Stopped):
+        search.offer(np.arange(15_000))
+    assert len(search.result("auto").selected) == 100
