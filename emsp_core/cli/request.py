@@ -2,7 +2,7 @@
 
 import os
 from argparse import ArgumentTypeError, Namespace
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from inspect import signature
 from pathlib import Path
 from typing import Any
@@ -12,9 +12,11 @@ from emsp_core.cli import terminal, values
 from emsp_core.cli.options import SOLVE_OPTIONS, flag
 from emsp_core.errors import InputError
 from emsp_core.readers import load_sites
+from emsp_core.readers.travel import TravelOptions, add_travel
 from emsp_core.rules import KEYWORDS, Problem
 from emsp_core.scenario import Scenario
 from emsp_core.scenario.loading import is_scenario_source, open_source
+from emsp_core.sites import Sites
 from emsp_core.solvers import installed_solvers
 
 
@@ -36,7 +38,7 @@ def prepare(arguments: Namespace, **extra_rules: Any) -> Request:
             raise InputError(f"--out {file} would overwrite a file that is read. Choose another name.")
     keywords = {name: given[name] for name in signature(load_sites).parameters if name in given and name != "source"}
     keywords |= {name: _rule(name, given[name]) for name in KEYWORDS if name in given}
-    opened = open_source(arguments.source, **keywords | extra_rules)
+    opened = open_source(arguments.source, _load, **keywords | extra_rules)
     for file in files:
         exports.check_format(file.suffix, opened.problem.sites)
     for warning in (*opened.problem.warnings, *opened.warnings):
@@ -58,6 +60,20 @@ def require_a_limit(problem: Problem) -> None:
             f"Nothing limits how many of the {len(problem.sites):,} sites are chosen. Say how many with --count, "
             "or give --max-count, --separation, --max-capacity or --budget."
         )
+
+
+def _load(source: str, **options: Any) -> Sites:
+    """`load_sites`, under a progress line if there are roads to route on."""
+    if "roads" not in options:
+        return load_sites(source, **options)
+    travel = TravelOptions(**{item.name: options.pop(item.name, None) for item in fields(TravelOptions)})
+    sites = load_sites(source, **options)
+    with terminal.ProgressLine(lambda: False, "Reading the roads", "Ctrl-C stops") as line:
+
+        def show(doing: str, share: float) -> None:
+            line.text = f"{doing}: {share:.0%}"
+
+        return add_travel(sites, travel, on_progress=show)
 
 
 def _rule(keyword: str, arguments: list[str]) -> Any:

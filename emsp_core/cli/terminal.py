@@ -100,8 +100,13 @@ def output_to_stderr() -> Iterator[None]:
 class ProgressLine:
     """One line on a terminal's standard error that keeps ticking while a solver is silent; nothing in a log file."""
 
-    def __init__(self, stop: Callable[[], bool]) -> None:
-        self.text = "Looking for a selection"
+    def __init__(
+        self,
+        stop: Callable[[], bool],
+        text: str = "Looking for a selection",
+        hint: str = "Ctrl-C keeps the best so far",
+    ) -> None:
+        self.text, self._hint = text, hint
         self._stop, self._start, self._width = stop, time.monotonic(), 0
         self._done = threading.Event()
         self._ticker = threading.Thread(target=self._tick, daemon=True)
@@ -123,7 +128,7 @@ class ProgressLine:
             self._draw()
 
     def _draw(self) -> None:
-        hint = "stopping; Ctrl-C again gives up" if self._stop() else "Ctrl-C keeps the best so far"
+        hint = "stopping; Ctrl-C again gives up" if self._stop() else self._hint
         self._write(f"{time.monotonic() - self._start:5.1f} s  {self.text}  ({hint})")
 
     def _write(self, line: str) -> None:

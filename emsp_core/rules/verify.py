@@ -3,11 +3,9 @@
 from collections.abc import Iterator, Mapping
 
 from emsp_core.common.arrays import Floats, Indices
-from emsp_core.rules.budget import Budget
 from emsp_core.rules.custom import Custom
 from emsp_core.rules.problem import Problem
 from emsp_core.rules.rule import Breach, Values
-from emsp_core.rules.throughput import Throughput
 
 
 def breaches(problem: Problem, chosen: Indices, variables: Values | None = None) -> Iterator[Breach]:
@@ -36,11 +34,3 @@ def hangs_on_variables(problem: Problem, chosen: Indices) -> bool:
     if not suggest_variables(problem, chosen):
         return False
     return not any(next(rule.breaches(chosen, {}), None) for rule in problem.rules if not isinstance(rule, Custom))
-
-
-def throughput(problem: Problem, chosen: Indices) -> Floats:
-    return problem.rule(Throughput).handled(chosen)
-
-
-def total_cost(problem: Problem, chosen: Indices) -> float:
-    return problem.rule(Budget).spent(chosen)

@@ -1,7 +1,7 @@
 """Problems from sources that may bring rules of their own: benchmark instances and scenarios."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any
@@ -33,11 +33,11 @@ def load_scenario(source: "str | os.PathLike[str] | bytes | IO[bytes]") -> Scena
     return scenario.loads(_content(source))
 
 
-def open_source(source: Any, **options: Any) -> Scenario:
+def open_source(source: Any, load: Callable[..., Sites] = load_sites, /, **options: Any) -> Scenario:
     """`load_problem`, keeping a scenario's options and its result, which is for the rules as they were saved."""
     rules = {name: options.pop(name) for name in KEYWORDS if name in options}
     if not is_scenario_source(source):
-        sites = load_sites(source, **options)
+        sites = load(source, **options)
         for name, value in rules.items():
             if isinstance(KEYWORDS[name].kind, OtherSites) and value is not None:
                 rules[name] = _like(sites, KEYWORDS[name].kind.tidy(name.replace("_", " "), value), options)

@@ -5,15 +5,10 @@ from typing import Any
 
 from emsp_core.common.json_field import Field
 from emsp_core.errors import InputError
-from emsp_core.rules import KEYWORDS, Problem
+from emsp_core.rules import KEYWORDS
 from emsp_core.rules.naming import OtherSites
 from emsp_core.scenario import stored_sites
 from emsp_core.sites import Sites
-
-
-def rules_of(problem: Problem) -> dict[str, Any]:
-    """The arguments that make this problem from its sites."""
-    return problem.given
 
 
 def write(rules: Mapping[str, Any], sites: Sites) -> dict[str, Any]:
