@@ -19,9 +19,9 @@ _MOST_MAPS = 9  # a browser draws only about 16 maps on a page
 def draw(plans: dict[str, Result]) -> None:
     _maps(plans)
     shared, own = comparison.rule_differences(plans)
-    rows = [[label, *([cell] for cell in cells)] for label, *cells in comparison.figure_rows(plans)]
+    rows = [(label, [[cell] for cell in cells]) for label, *cells in comparison.figure_rows(plans)]
     if any(own.values()):
-        rows.insert(0, ["Rules that differ", *(rules or ["–"] for rules in own.values())])
+        rows.insert(0, ("Rules that differ", [rules or ["–"] for rules in own.values()]))
     st.html(_table(list(plans), rows))
     if shared:
         st.caption(f"**{'In every plan' if len(plans) > 1 else 'Rules'}:** {escape('. '.join(shared))}.")
@@ -61,13 +61,13 @@ def _marks(first: Result, plan: Result) -> list[maps.Marks]:
     ]
 
 
-def _table(names: list[str], rows: list[list[str | list[str]]]) -> str:
+def _table(names: list[str], rows: list[tuple[str, list[list[str]]]]) -> str:
     """Plain HTML, because a data frame neither wraps a long rule nor shows as text to a screen reader."""
     head = "".join(f"<th>{as_html(name)}</th>" for name in names)
     body = ""
-    for label, *cells in rows:
+    for label, cells in rows:
         lines = ("".join(f"<div>{as_html(line)}</div>" for line in cell) for cell in cells)
-        body += f'<tr><th scope="row">{as_html(str(label))}</th>{"".join(f"<td>{cell}</td>" for cell in lines)}</tr>'
+        body += f'<tr><th scope="row">{as_html(label)}</th>{"".join(f"<td>{cell}</td>" for cell in lines)}</tr>'
     return f'<div class="emsp-plans"><table><thead><tr><td></td>{head}</tr></thead><tbody>{body}</tbody></table></div>'
 
 

@@ -18,7 +18,8 @@ _LARGEST_GROUP = 3  # some rules are accepted only together, such as a column an
 
 def carried(rules: Rules, old: Sites, new: Sites, usual: Rules) -> tuple[Rules, list[str]]:
     """The rules that apply to the new sites, and a sentence for each loss. `usual` stands in for a lost rule."""
-    wanted, losses = {}, []
+    wanted: Rules = {}
+    losses = []
     for name, value in rules.items():
         if _names_sites(value, old):
             left = still_there(value, old, new)
