@@ -10,7 +10,6 @@ from emsp_core import InputError, Sites
 from emsp_core.common.arrays import Floats, Mask
 from emsp_core.common.numerals import read_numbers
 from emsp_core.common.words import name_list
-from emsp_core.readers.datasets import DATASETS
 
 
 @dataclass(frozen=True)
@@ -18,17 +17,21 @@ class Filter:
     """What a column must hold. A part that is not set lets every row through."""
 
     values: tuple[str, ...] = ()
+    unwanted: tuple[str, ...] = ()
     contains: str = ""
+    lacks: str = ""
     least: float | None = None
     most: float | None = None
     filled: bool = False
 
     def passes(self, sites: Sites, column: str) -> Mask:
         kept = np.ones(len(sites), bool)
-        if self.values or self.contains or self.filled:
+        if self.values or self.unwanted or self.contains or self.lacks or self.filled:
             texts = pd.Series(sites.texts(column), dtype="str")
             kept &= texts.isin(self.values).to_numpy() if self.values else True
             kept &= texts.str.contains(self.contains, case=False, regex=False).to_numpy()
+            kept &= ~texts.isin(self.unwanted).to_numpy()
+            kept &= ~texts.str.contains(self.lacks, case=False, regex=False).to_numpy() if self.lacks else True
             kept &= (texts != "").to_numpy() if self.filled else True
         if self.least is not None:
             kept &= numbers(sites, column) >= self.least
@@ -59,8 +62,6 @@ class Filters:
         used = [column for column, wanted in self.columns.items() if wanted != Filter()]
         used += [] if self.one_per is None or self.one_per in used else [self.one_per]
         notes = [f"Filters on {name_list(used)} keep {len(rows):,} of {len(sites):,} sites."]
-        if sites.dataset is not None:  # the part no longer knows which set it came from
-            notes.append(f"The columns {name_list(DATASETS[sites.dataset].illustrative)} are illustrative, not real.")
         return replace(sites.take(rows), warnings=(*sites.warnings, *notes))
 
     def within(self, sites: Sites) -> "Filters":

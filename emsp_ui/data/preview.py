@@ -1,5 +1,7 @@
 """What the Data page shows: the sites in use, what had to be decided about them, and the rows left out."""
 
+from typing import Literal
+
 import pandas as pd
 import streamlit as st
 
@@ -8,7 +10,7 @@ from emsp_core.common.words import counted, name_list
 from emsp_core.readers.contents import column_text
 from emsp_core.readers.datasets import DATASETS
 from emsp_ui.common.text import escape
-from emsp_ui.data import controls
+from emsp_ui.data import controls, reading_step
 from emsp_ui.data.draft import DataPage, Draft
 from emsp_ui.map import maps
 from emsp_ui.map.layers import BLUE
@@ -16,7 +18,7 @@ from emsp_ui.session import state
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 1_000, 100
 _LONGEST_NOTE = 400
-_FEW = 300
+_FEW, _FIRST_ROWS = 300, 5
 
 
 def draw(page: DataPage) -> None:
@@ -28,8 +30,14 @@ def draw(page: DataPage) -> None:
         if page.refusal or draft.error:
             unchanged = f"The other pages still use {state.current().sites.label}."
             st.error(escape(f"{page.refusal or draft.error} {unchanged}"), icon=":material/error:")
+            if page.refusal and page.refused_text:
+                st.code(page.refused_text, language=None)
         if notes := [*draft.notices, *(draft.whole.warnings if draft.whole else ())]:
             st.warning("\n".join(f"- {escape(_shortened(note))}" for note in notes))
+        reading_step.offers(draft)
+        if sites is not None and draft.contents is not None and draft.reading and draft.reading.unsure:
+            st.caption("The file's first rows. If the map is wrong, point at the columns under “How the file is read”.")
+            st.dataframe(_as_text(draft.contents.table.head(_FIRST_ROWS)).rename_axis("Row"))
     picture, side = st.columns([5, 3], gap="medium")
     with picture:
         with st.container():
@@ -39,13 +47,7 @@ def draw(page: DataPage) -> None:
                 maps.show_sites(sites, key="data", marks=marks, size=(480, 380), legend=not marks)
         _tables(draft, sites)
     with side:
-        with st.container():
-            if draft.contents is not None and len(draft.contents.table.columns):
-                st.subheader("How the file is read", anchor=False)
-                controls.corrections(draft)
-        if draft.whole is not None and len(draft.whole.table.columns):
-            st.subheader("Narrow the candidates", anchor=False)
-            controls.filters(draft, draft.whole)
+        controls.steps(draft)
 
 
 def _heading(draft: Draft, sites: Sites | None) -> None:
@@ -83,17 +85,30 @@ def _tables(draft: Draft, sites: Sites | None) -> None:
         st.download_button("Download the list", every.to_csv, "left-out.csv", "text/csv", on_click="ignore")
     if sites is not None and len(sites.table.columns):
         st.subheader("Preview", anchor=False)
-        _table(sites.table.iloc[:_PREVIEW_ROWS, :_PREVIEW_COLUMNS], len(sites))
+        _preview(sites)
     elif sites is None and draft.contents is not None:
         st.subheader("The file's rows", anchor=False)
         _table(_as_text(draft.contents.table.head(_PREVIEW_ROWS)), len(draft.contents.table))
 
 
-def _table(rows: pd.DataFrame, total: int) -> None:
+def _preview(sites: Sites) -> None:
+    """The sites' own columns, with their ids down the side unless one of those columns has them."""
+    rows, ids = sites.table.iloc[:_PREVIEW_ROWS, :_PREVIEW_COLUMNS], sites.ids[:_PREVIEW_ROWS].tolist()
+    if any(column_text(rows[name]).tolist() == ids for name in rows):
+        _table(rows, len(sites), side=None)
+    elif ids == list(map(str, rows.index)):
+        _table(rows, len(sites))
+    else:
+        _table(rows.set_axis(ids), len(sites), side="Site")
+
+
+def _table(rows: pd.DataFrame, total: int, side: str | None = "Row") -> None:
     exact = {name: st.column_config.NumberColumn(format="%.12g") for name in rows.select_dtypes("number")}
-    st.dataframe(rows.rename_axis("Row"), column_config=exact, height="auto" if len(rows) < 8 else 280)
+    height: int | Literal["auto"] = "auto" if len(rows) < 8 else 280
+    st.dataframe(rows.rename_axis(side), column_config=exact, hide_index=side is None, height=height)
     first = f"The first {len(rows):,} of {total:,} rows. " if len(rows) < total else ""
-    st.caption(f"{first}Row 1 is the first row under the header; empty rows are not counted.")
+    counting = "Row 1 is the first row under the header; empty rows are not counted." if side == "Row" else ""
+    st.caption(first + counting)
 
 
 def _as_text(rows: pd.DataFrame) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 import re
 
+import shapely
 from playwright.sync_api import expect
 
 from emsp_ui.map.layers import BLUE, ORANGE
@@ -22,7 +23,9 @@ Site ID;Name;Longitude (°);Latitude (°);Cost
 
 def upload(page, name, data):
     expect(page.get_by_role("heading", name="3,172 candidate sites")).to_be_visible()
-    page.locator("input[type=file]").set_input_files({"name": name, "mimeType": "text/csv", "buffer": data})
+    page.get_by_test_id("stSidebar").locator("input[type=file]").set_input_files(
+        {"name": name, "mimeType": "text/csv", "buffer": data}
+    )
 
 
 def test_a_messy_upload_reaches_a_solved_map(visit, screenshot):
@@ -72,3 +75,23 @@ def test_columns_that_were_not_recognised_can_be_named_and_filtered_on_the_page(
     expect(page.get_by_role("heading", name="3 of 4 candidate sites")).to_be_attached()
     eventually(lambda: 0 < len(pixels_of(chart, BLUE)) < 0.9 * four_dots)
     screenshot(page, "data-filtered")
+
+
+def test_a_forest_s_outline_becomes_a_grid_with_a_lake_left_out(visit, screenshot):
+    page = visit("data", size=(1366, 1000))
+    forest = shapely.Polygon([(24, 61), (24.04, 60.998), (24.05, 61.012), (24.02, 61.02), (23.995, 61.011)])
+    upload(page, "forest.geojson", shapely.to_geojson(forest).encode())
+    page.get_by_role("spinbutton", name="Grid spacing").fill("75")
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("heading", name=re.compile(r"^\d\d\d candidate sites"))).to_be_visible()
+    lake = shapely.to_geojson(shapely.Point(24.02, 61.008).buffer(0.005)).encode()
+    page.get_by_role("combobox", name="Keep by area").click()
+    page.get_by_role("option", name="Outside polygons").click()
+    box = page.get_by_test_id("stFileUploader").filter(has_text="outside these polygons").locator("input[type=file]")
+    box.set_input_files({"name": "lake.geojson", "mimeType": "text/plain", "buffer": lake})
+    expect(page.get_by_role("heading", name=re.compile(r"^\d+ of \d\d\d candidate sites"))).to_be_visible()
+    expect(page.get_by_text("Outside lake.geojson: 1 polygon")).to_be_attached()
+    page.reload()
+    expect(page.get_by_role("spinbutton", name="Grid spacing")).to_have_value("75")
+    expect(page.get_by_text("Outside lake.geojson: 1 polygon")).to_be_attached()
+    screenshot(page, "data-grid")

@@ -1,5 +1,6 @@
 import pandas as pd
 import pytest
+import shapely
 from streamlit.testing.v1 import AppTest
 
 from emsp_core import Problem, load_sites, scenario
@@ -20,7 +21,7 @@ def session(page):
 
 
 def upload(page, data):
-    page.file_uploader[0].set_value(("mine", data, "text/plain")).run()
+    page.sidebar.file_uploader[0].set_value(("mine", data, "text/plain")).run()
     return session(page)
 
 
@@ -93,3 +94,56 @@ def test_a_benchmark_instance_and_a_scenario_bring_their_rules(page):
     problem = Problem(load_sites(pd.DataFrame({"x": [0, 1, 5], "y": 0})), count=2, separation=3)
     opened = upload(page, scenario.dumps(scenario.Scenario(problem)))
     assert (len(opened.sites), opened.rules) == (3, {"count": 2, "separation": 3})
+
+
+def region(page, side, shape):
+    page.selectbox(key="data-side").set_value(side).run()
+    box = next(box for box in page.file_uploader if f"sites {side}" in box.label)
+    box.set_value(("area.geojson", shapely.to_geojson(shape).encode(), "text/plain")).run()
+    return session(page)
+
+
+def test_is_not_rules_values_out_and_the_preview_has_one_id_column(page):
+    upload(page, TEMPLATE.encode())
+    page.multiselect(key="data-filters").set_value(["region"]).run()
+    page.multiselect(key="data-unwanted-region").set_value(["East", "South"]).run()
+    assert session(page).sites.ids.tolist() == ["004", "006"]
+    assert page.dataframe[0].value.index.name is None
+    assert '"hidden": true' in page.dataframe[0].proto.columns
+
+
+def test_regions_narrow_the_sites_and_one_that_leaves_none_can_be_removed(page):
+    upload(page, TEMPLATE.encode())
+    assert region(page, "inside", shapely.box(135, -45, 160, -10)).sites.ids.tolist() == ["001", "002", "003", "005"]
+    assert len(region(page, "outside", shapely.box(150, -45, 160, -10)).sites) == 2
+    assert len(region(page, "outside", shapely.box(100, -45, 160, -10)).sites) == 2
+    assert "No site is inside" in page.error[0].value
+    page.button(key="data-remove-outside-1").click().run()
+    page.button(key="data-remove-outside-0").click().run()
+    assert len(session(page).sites) == 4 and not page.error
+    assert len(region(page, "inside", shapely.Point(1, 2)).sites) == 4
+    assert "holds no polygons" in page.error[0].value
+
+
+def test_an_outline_gets_a_grid_whose_spacing_can_be_changed(page):
+    assert 300 < len(upload(page, shapely.to_geojson(shapely.box(0, 0, 0.009, 0.009)).encode()).sites) <= 2000
+    page.number_input(key="data-spacing").set_value(100).run()
+    assert len(session(page).sites) == 100
+    page.number_input(key="data-spacing").set_value(0.01).run()
+    assert "or more fits" in page.error[0].value and len(session(page).sites) == 100
+    page.radio(key="data-candidates").set_value("One point in each polygon").run()
+    assert len(session(page).sites) == 1
+
+
+def test_x_and_y_like_degrees_go_on_the_map_in_one_click(page):
+    assert not upload(page, b"X,Y\n151.2,-33.9\n115.9,-31.9\n").sites.geographic
+    next(button for button in page.button if "as longitude and latitude" in button.label).click().run()
+    assert session(page).sites.geographic
+
+
+def test_a_weak_guess_and_a_refusal_both_show_how_the_file_starts(page):
+    upload(page, b"A,-33.9,151.2\nB,-31.9,115.9\n")
+    assert page.dataframe[0].value.iloc[0].tolist() == ["A", "-33.9", "151.2"]
+    assert any("first rows" in caption.value for caption in page.caption)
+    upload(page, b'name,lat,lon\n"A,1,2\nB,3,4\n')
+    assert page.code[0].value.startswith("name,lat,lon")
