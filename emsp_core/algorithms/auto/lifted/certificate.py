@@ -31,8 +31,10 @@ def certify(layout: Layout, dual: Floats, clock: Clock, lift: float = 0.0) -> Ce
     At least one free site must be chosen, and at least one left out.
     """
     part, sites, slacks = layout.part, layout.sites, layout.slacks
+    clock.check()
     above = np.add(dual, dual.T, dtype=float)
     above /= 2
+    clock.check()
     if not np.isfinite(size := float(np.linalg.norm(above))):
         return Certificate(np.inf, np.full(len(part.free), np.inf), np.full(len(part.free), np.inf), 0.0)
     rounding = _ROUNDING * len(above) * (size + 1)

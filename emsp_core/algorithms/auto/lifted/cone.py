@@ -1,7 +1,7 @@
 """The positive part of a symmetric matrix on a subspace, as a factor F with FFᵀ equal to that part."""
 
 import numpy as np
-from scipy.linalg import eigh, get_lapack_funcs, qr
+from scipy.linalg import get_lapack_funcs
 
 from emsp_core.algorithms.auto.lifted import knobs
 from emsp_core.common.arrays import Floats
@@ -29,7 +29,8 @@ class ExactCone:
 class TrackedCone:
     """Few eigenvalues are positive and the matrix changes slowly, so the last eigenvectors are a start for the next.
 
-    That costs n² for each vector instead of n³. What it misses makes a bound weaker, never false.
+    That costs n² for each vector instead of n³. What it misses makes a bound weaker, never false. It keeps to NumPy,
+    because SciPy has a pool of threads of its own, and taking turns between the two is slow.
     """
 
     def __init__(self, normals: Floats, start: Floats, clock: Clock) -> None:
@@ -46,7 +47,7 @@ class TrackedCone:
                 basis, block = np.hstack([basis, block]), matrix @ block
                 images.append(block)
             basis = basis[:, self._normals.shape[1] :]
-            values, mixes = eigh(basis.T @ np.hstack(images), check_finite=False, driver="evd")
+            values, mixes = np.linalg.eigh(basis.T @ np.hstack(images))
             values, vectors = values[::-1], basis @ mixes[:, ::-1][:, : self._vectors.shape[1]]
             used = int((values[: vectors.shape[1]] > 0).sum())
             self._vectors = self._with_spares(vectors, used)
@@ -62,5 +63,8 @@ class TrackedCone:
 def _orthonormal(block: Floats, basis: Floats) -> Floats:
     """Twice over: once a vector has converged, the first pass leaves only rounding, which points anywhere."""
     for _ in range(2):
-        block = qr(block - basis @ (basis.T @ block), mode="economic", check_finite=False)[0]
+        wide = (block - basis @ (basis.T @ block)).astype(float)
+        wide /= np.maximum(np.linalg.norm(wide, axis=0), 1e-30)
+        root = np.linalg.cholesky(wide.T @ wide + 1e-10 * np.eye(wide.shape[1]))
+        block = (wide @ np.linalg.inv(root).T).astype(block.dtype)
     return block

@@ -59,6 +59,7 @@ class Splitting:
         else:
             factor, dual = start.narrowed(layout)
             self._point = (dual / -knobs.PENALTY).astype(kind) / self._scales / self._scales[:, None]
+        clock.check()
         self._factor = (factor * scales[:, None]).astype(kind)
         self._point += self._factor @ self._factor.T
         self._top = np.outer(*[(layout.reach * scales).astype(kind)] * 2)
