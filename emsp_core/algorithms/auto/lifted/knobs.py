@@ -21,7 +21,7 @@ STEPS = 20
 """Steps between two bounds."""
 PROGRESS = 0.2
 """The share of a node's gap that those steps must close, or the node is split."""
-LARGE_PROGRESS = 0.03
+ROOT_PROGRESS = 0.03
 """The same at the root, whose every gain is inherited by all nodes."""
 SHRINK = 0.1
 """The share of a node's sites that must be settled before its matrices are cut down."""
@@ -35,6 +35,7 @@ EXACT_SITES = 160
 SPARE_VECTORS = 8
 """Eigenvectors that are tracked beyond those in use."""
 MOST_VECTORS = 80
+"""The most that are tracked in all."""
 DEPTH = 3
 """Products with the matrix by which tracked eigenvectors are improved in a step."""
 
@@ -46,8 +47,10 @@ ROUNDINGS = 6
 """Selections that are drawn from each point at the root."""
 MOST_REFUSALS = 300
 """Selections that may fail a rule which the bound cannot see, before the integer solver takes over."""
+BLIND_EFFORT = 500
+"""Splits times free sites after which a tree that has found no selection at all makes way."""
 FIRST_VERDICT = 16
-"""Nodes after which the tree is first judged, and then each time that their number has doubled."""
+"""Splits after which the tree is first judged, and then each time that their number has doubled."""
 TREE_PROGRESS = 0.85
 """The share of its gap that the tree may keep over one doubling, where the integer solver could do better."""
 MOST_NODES = 100_000

@@ -20,7 +20,9 @@ class Lifting:
 
     def __init__(self, branch: Branch, master: Master) -> None:
         self._branch, self._master, self._context = branch, master, branch.context
-        self._wanted = isinstance(master.objective, Tangents) and branch.context.projection is None
+        any_will_do = branch.context.search.gap == math.inf
+        self._wanted = isinstance(master.objective, Tangents) and not any_will_do and branch.context.projection is None
+        self._found_none = False
 
     def before_relaxation(self) -> Iterator[list[Branch]]:
         """Where the shift is large, the linear program takes long and rules out next to nothing."""
@@ -42,12 +44,13 @@ class Lifting:
 
     def _stages(self) -> Iterator[list[Branch]]:
         branch, search, proof = self._branch, self._context.search, self._on_core()
-        if proof is None:
+        if proof is None or (self._found_none and search.best is None):
             return
         judged_at, gap_before = knobs.FIRST_VERDICT, math.inf
         while not proof.finished and proof.offers.refusals < knobs.MOST_REFUSALS and len(proof.open) < knobs.MOST_NODES:
-            if proof.splits >= knobs.FIRST_VERDICT and search.best is None:
-                return  # the integer solver is better at finding a first selection, and then we are asked again
+            if search.best is None and proof.splits * len(proof.open[0].free) > knobs.BLIND_EFFORT:
+                self._found_none = True  # the integer solver is better at finding a first one; then we go on
+                return
             proof.step()
             yield [branch]
             if proof.splits >= judged_at:

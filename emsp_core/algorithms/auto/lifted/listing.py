@@ -43,7 +43,7 @@ def best_selections(part: Subproblem, floor: float, most: int) -> list[tuple[flo
     return sorted(found, key=lambda pair: -pair[0])[:most]
 
 
-@lru_cache(maxsize=128)
+@lru_cache(maxsize=64)
 def _subsets(size: int, count: int) -> Floats:
     """A row of zeros and ones for each subset."""
     members = np.array(list(combinations(range(size), count)), int)

@@ -83,7 +83,7 @@ class Proof:
             inside, outside = np.minimum(inside, found.inside), np.minimum(outside, found.outside)
             node = replace(node, bound=min(node.bound, float(np.maximum(inside, outside).min())))
             if node.is_root:
-                self._publish(part, Certificate(node.bound, inside, outside, lift))
+                self._publish(node, inside, outside)
             searching = node.is_root or context.search.best is None
             if node.bound > context.target and (searching or len(bounds) == 2):
                 self.offers.round(splitting, knobs.ROUNDINGS if searching else 0)
@@ -92,7 +92,7 @@ class Proof:
                 return []
             dropped, taken = inside <= context.target, outside <= context.target
             broken = _broken_rows(layout, splitting)
-            progress = knobs.LARGE_PROGRESS if node.is_root else knobs.PROGRESS
+            progress = knobs.ROOT_PROGRESS if node.is_root else knobs.PROGRESS
             stalled = not bounds[-2] - bounds[-1] > progress * (bounds[-1] - max(context.target, 0))
             shrinks = (dropped | taken).mean() >= knobs.SHRINK
             if stalled or shrinks or len(broken):
@@ -118,12 +118,12 @@ class Proof:
             replace(node, bound=min(node.bound, *found.outside[leaving])).settling(dropped | leaving, taken),
         ]
 
-    def _publish(self, part: Subproblem, found: Certificate) -> None:
+    def _publish(self, root: Node, inside: Floats, outside: Floats) -> None:
         """What holds for the root holds for the branch, and is of use to the cores if they have to take over."""
         ceilings = self.branch.ceilings
-        for known, new in ((ceilings.inside, found.inside), (ceilings.outside, found.outside)):
-            known[part.free] = np.minimum(known[part.free], np.maximum(new, self.set_aside))
-        self.branch.tighten(max(found.bound, self.set_aside))
+        for known, new in ((ceilings.inside, inside), (ceilings.outside, outside)):
+            known[root.free] = np.minimum(known[root.free], np.maximum(new, self.set_aside))
+        self.branch.tighten(max(root.bound, self.set_aside))
 
 
 def _broken_rows(layout: Layout, splitting: Splitting) -> Indices:

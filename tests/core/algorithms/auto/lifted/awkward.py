@@ -53,6 +53,7 @@ def eager(seed):
         MOST_LISTED=(0, 0, 12, 100)[seed % 17 % 4],
         ROUNDINGS=seed % 2,
         MOST_REFUSALS=2 if seed % 19 < 5 else 300,
+        BLIND_EFFORT=0 if seed % 31 < 8 else 500,
         FIRST_VERDICT=1 if seed % 23 < 5 else 16,
         KEPT_ENTRIES=0 if seed % 29 < 8 else 10**6,
     )
