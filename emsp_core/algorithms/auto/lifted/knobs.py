@@ -29,6 +29,12 @@ MOST_ROWS = 40
 """Limits that are lifted at a time."""
 FEW_ROWS = 6
 """Up to this many limits are all lifted at once; of more, only those that get broken."""
+CENTRES = 12
+"""Sites around which a crowd to split on is sought."""
+CROWD_DOUBT = 0.08
+"""How far a crowd's count must be from a whole number, out of ¼, or the node splits on one site."""
+MOST_CROWDS = 16
+"""Splits on crowds along one path of the tree."""
 
 EXACT_SITES = 160
 """Up to this size, eigenvectors are worked out afresh in each step. Above it they are tracked, in single precision."""

@@ -9,6 +9,7 @@ import numpy as np
 from emsp_core.algorithms.auto.branch import Branch
 from emsp_core.algorithms.auto.lifted import knobs, listing
 from emsp_core.algorithms.auto.lifted.certificate import Certificate, certify
+from emsp_core.algorithms.auto.lifted.crowds import Crowd, crowd_split
 from emsp_core.algorithms.auto.lifted.layout import Layout
 from emsp_core.algorithms.auto.lifted.offers import Offers
 from emsp_core.algorithms.auto.lifted.splitting import Iterate, Splitting
@@ -26,6 +27,7 @@ class Node:
     free: Indices
     rows: Indices = field(default_factory=lambda: np.zeros(0, int))
     """The limits that have been found to matter."""
+    crowds: tuple[Crowd, ...] = ()
     start: Iterate | None = None
     is_root: bool = True
     """Whether every selection outside it is accounted for in `Proof.set_aside`."""
@@ -58,7 +60,7 @@ class Proof:
     def step(self) -> None:
         """Closes the best node, or replaces it by a smaller one or by two."""
         node = heapq.heappop(self.open)
-        part = subproblem(self.context, self.branch.counts[0], node.held, node.free, node.trusted_rows)
+        part = subproblem(self.context, self.branch.counts[0], node.held, node.free, node.trusted_rows, node.crowds)
         if part is not None and listing.is_small(part):
             left_open = self.offers.exhaust(part, for_twins=node.trusted_rows is not None)
             self.set_aside = max(self.set_aside, min(node.bound, left_open))
@@ -71,7 +73,8 @@ class Proof:
 
     def _relax(self, node: Node, part: Subproblem) -> list[Node]:
         context = self.context
-        layout = Layout(part, part.rows if len(part.rows) <= knobs.FEW_ROWS else node.rows)
+        few = (part.rows >= 0).sum() <= knobs.FEW_ROWS
+        layout = Layout(part, part.rows[few | (part.rows < 0) | np.isin(part.rows, node.rows)])
         splitting = Splitting(layout, node.start, context.clock)
         inside, outside = np.full((2, len(part.free)), node.bound)
         bounds, lift = [math.inf], 0.0
@@ -101,12 +104,15 @@ class Proof:
         node = replace(node, rows=np.union1d(layout.rows, broken), start=splitting.iterate())
         if shrinks or len(broken):
             return [node.settling(dropped, taken)]
-        return self._split(replace(node, is_root=False), part, splitting.x, found, dropped, taken)
+        return self._split(replace(node, is_root=False), splitting, found, dropped, taken)
 
-    def _split(
-        self, node: Node, part: Subproblem, x: Floats, found: Certificate, dropped: Mask, taken: Mask
-    ) -> list[Node]:
+    def _split(self, node: Node, splitting: Splitting, found: Certificate, dropped: Mask, taken: Mask) -> list[Node]:
         self.splits += 1
+        part, x = splitting.layout.part, splitting.x
+        if len(node.crowds) < knobs.MOST_CROWDS and (
+            sides := crowd_split(self.context.space, part.free, x, splitting.site_factor)
+        ):
+            return [replace(node, crowds=(*node.crowds, side)).settling(dropped, taken) for side in sides]
         unsettled, limits = np.flatnonzero(~(dropped | taken)), self.context.limits
         # Rows that are added as they are needed could tell twins apart later.
         groups = list(unsettled[:, None]) if limits.grows else twins_among(part, unsettled)

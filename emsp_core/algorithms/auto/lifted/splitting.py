@@ -94,9 +94,14 @@ class Splitting:
         dual *= knobs.PENALTY
         return dual
 
+    @property
+    def site_factor(self) -> Floats:
+        """Times its transpose, this stands for xxᵀ."""
+        return self._factor[self.layout.sites]
+
     def draw(self, random: np.random.Generator) -> Floats:
         """A random point with about the mean and the covariance that Y stands for."""
-        first, sites = self._factor[0], self._factor[self.layout.sites]
+        first, sites = self._factor[0], self.site_factor
         noise = random.normal(size=len(first))
         return np.asarray(self.x + sites @ (noise - first * (first @ noise) / max(first @ first, 1e-9)))
 

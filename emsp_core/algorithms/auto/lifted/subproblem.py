@@ -1,11 +1,13 @@
 """What is left to choose once some sites are held and others are ruled out."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from emsp_core.algorithms.auto.context import Context
+from emsp_core.algorithms.auto.lifted.crowds import Crowd
 from emsp_core.common.arrays import Floats, Indices, Mask
 from emsp_core.sites.spaces import blocks
 
@@ -25,7 +27,7 @@ class Subproblem:
     clash: Mask
     """A site clashes with itself."""
     rows: Indices
-    """The places among the context's limits of the rows that some choice could break."""
+    """The rows that some choice could break, in rising order: −1, −2, … for the crowds, and places among the limits."""
     weights: Floats
     most: Floats
 
@@ -49,7 +51,7 @@ class Subproblem:
 
 
 def subproblem(
-    context: Context, count: int, held: Indices, free: Indices, limits: int | None = None
+    context: Context, count: int, held: Indices, free: Indices, limits: int | None = None, crowds: Sequence[Crowd] = ()
 ) -> Subproblem | None:
     """Drops the free sites that plainly cannot join. Returns None if no `count` sites keep the rules.
 
@@ -62,6 +64,9 @@ def subproblem(
         free = free[~clashes.between(held, free).any(axis=0)]
     clash = np.eye(len(free), dtype=bool) if clashes is None else clashes.between(free, free)
     weights, most = (side[:limits] for side in _limit_rows(context, held, free))
+    for crowd in crowds:
+        weights = np.vstack([crowd.sign * np.isin(free, crowd.sites), weights])
+        most = np.append(crowd.most - crowd.sign * np.isin(held, crowd.sites).sum() + _ROOM, most)
     while True:
         context.clock.check()
         if not 0 <= left <= len(free):
@@ -83,7 +88,9 @@ def subproblem(
         distances[part] = np.where(clash[part], 0, space.between(free[part], free))
     constant = context.problem.spread(held)
     linear = space.product(free, held) + context.problem.to_existing.totals[free]
-    return Subproblem(held, free, left, constant, linear, distances, clash, rows, weights[rows], most[rows])
+    return Subproblem(
+        held, free, left, constant, linear, distances, clash, rows - len(crowds), weights[rows], most[rows]
+    )
 
 
 def _limit_rows(context: Context, held: Indices, free: Indices) -> tuple[Floats, Floats]:

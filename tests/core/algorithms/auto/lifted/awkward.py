@@ -51,6 +51,8 @@ def eager(seed):
         FEW_ROWS=0 if seed % 11 < 5 else 6,
         EXACT_SITES=7 if seed % 13 < 4 else 100,
         MOST_LISTED=(0, 0, 12, 100)[seed % 17 % 4],
+        CROWD_DOUBT=0.0 if seed % 5 < 3 else 0.08,
+        MOST_CROWDS=3,
         ROUNDINGS=seed % 2,
         MOST_REFUSALS=2 if seed % 19 < 5 else 300,
         BLIND_EFFORT=0 if seed % 31 < 8 else 500,

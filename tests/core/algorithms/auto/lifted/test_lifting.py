@@ -76,6 +76,19 @@ def test_many_copies_of_each_site_take_few_splits():
     assert split.call_count < 50
 
 
+def test_a_few_sites_among_many_are_split_by_crowds():
+    distances = road_distances(90)
+    triples = distances[:, :, None] + distances[:, None] + distances
+    with (
+        mock.patch.object(knobs, "MOST_LISTED", 100),
+        mock.patch.object(Proof, "_split", autospec=True, side_effect=Proof._split) as split,
+    ):
+        result = solve(Problem(as_sites(distances), count=3))
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(triples.max())
+    assert any(node.crowds for _, node, *_ in (call.args for call in split.call_args_list))
+
+
 @pytest.mark.parametrize("checks", [20, 60, 150, 400])
 def test_a_stop_at_any_moment_leaves_a_true_bound(checks):
     problem, calls = replace(awkward_problem(5, "noise", [], n=30), count=8), itertools.count()
