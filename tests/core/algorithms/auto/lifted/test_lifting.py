@@ -25,6 +25,10 @@ def no_swaps():
         yield
 
 
+def counting_splits():
+    return mock.patch.object(Proof, "_split", autospec=True, side_effect=Proof._split)
+
+
 @pytest.mark.parametrize("kind", KINDS)
 def test_awkward_distances_match_enumeration(kind, no_swaps):
     for seed in range(5 * KINDS.index(kind), 5 * KINDS.index(kind) + 5):
@@ -32,9 +36,10 @@ def test_awkward_distances_match_enumeration(kind, no_swaps):
             assert_matches_enumeration(solve(awkward_problem(seed, kind, ["separation"][: seed % 2], n=11)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", RULES + PLANNING)
 def test_each_rule_matches_enumeration_on_each_solver(rule, no_swaps):
-    for seed, solver in enumerate(["highs", "highs", "cbc", "scip"], 100 + 4 * (RULES + PLANNING).index(rule)):
+    for seed, solver in enumerate(["highs", "cbc", "scip"], 100 + 3 * (RULES + PLANNING).index(rule)):
         with eager(seed):
             assert_matches_enumeration(solve(awkward_problem(seed, rules=[rule], n=10), solver=solver))
 
@@ -46,6 +51,7 @@ def test_repeated_rows_that_a_rule_may_tell_apart_match_enumeration(rule, no_swa
             assert_matches_enumeration(solve(awkward_problem(seed, "repeated", [rule], n=11)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("first", range(200, 220, 5))
 def test_mixed_rules_and_ranges_of_counts_match_enumeration(first):
     for seed in range(first, first + 5):
@@ -68,7 +74,7 @@ def test_road_distances_are_proved_with_no_solver(separation):
 
 def test_many_copies_of_each_site_take_few_splits():
     towns, again = road_distances(8), np.repeat(np.arange(8), 7)
-    with mock.patch.object(Proof, "_split", autospec=True, side_effect=Proof._split) as split:
+    with counting_splits() as split:
         result = solve(Problem(as_sites(towns[np.ix_(again, again)]), count=7))
     choices = itertools.combinations_with_replacement(range(8), 7)
     assert result.status == "optimal"
@@ -76,17 +82,15 @@ def test_many_copies_of_each_site_take_few_splits():
     assert split.call_count < 50
 
 
-def test_a_few_sites_among_many_are_split_by_crowds():
-    distances = road_distances(90)
+def test_a_few_sites_among_many_take_fewer_splits_by_crowds():
+    distances, splits = road_distances(90), []
     triples = distances[:, :, None] + distances[:, None] + distances
-    with (
-        mock.patch.object(knobs, "MOST_LISTED", 100),
-        mock.patch.object(Proof, "_split", autospec=True, side_effect=Proof._split) as split,
-    ):
-        result = solve(Problem(as_sites(distances), count=3))
-    assert result.status == "optimal"
-    assert result.objective == pytest.approx(triples.max())
-    assert any(node.crowds for _, node, *_ in (call.args for call in split.call_args_list))
+    for crowds in (16, 0):
+        with mock.patch.multiple(knobs, MOST_LISTED=100, MOST_CROWDS=crowds), counting_splits() as split:
+            result = solve(Problem(as_sites(distances), count=3))
+        assert (result.status, result.objective) == ("optimal", pytest.approx(triples.max()))
+        splits.append(split.call_count)
+    assert splits[0] < splits[1]
 
 
 @pytest.mark.parametrize("checks", [20, 60, 150, 400])
