@@ -83,7 +83,7 @@ def test_many_copies_of_each_site_take_few_splits():
 
 
 def test_a_few_sites_among_many_take_fewer_splits_by_crowds():
-    distances, splits = road_distances(90), []
+    distances, splits = road_distances(90, seed=3), []
     triples = distances[:, :, None] + distances[:, None] + distances
     for crowds in (16, 0):
         with mock.patch.multiple(knobs, MOST_LISTED=100, MOST_CROWDS=crowds), counting_splits() as split:
