@@ -30,7 +30,7 @@ DARK = {
     "state": "#374456",
     "road": "#475262",
     "outline": "#8fb583",
-    "place": "#9aa7b8",
+    "place": "#bcc6d4",
     "ink": "#f0f3f7",
 }
 
