@@ -38,7 +38,7 @@ def test_thinning_keeps_a_lone_outlier():
 
 def test_the_chart_leaves_out_a_trivial_bound_but_keeps_its_gap():
     steps = convergence_table({"": [Step(0, None, 900, 0), Step(1, 100, 900, 0), Step(2, 101, 102, 1)]})
-    assert steps["Proved ceiling"].dropna().tolist() == [102]
+    assert steps["Proved limit"].dropna().tolist() == [102]
     assert steps["gap"].dropna().tolist() == pytest.approx([8, 1 / 101])
 
 

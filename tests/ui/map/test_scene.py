@@ -75,7 +75,7 @@ def test_the_outline_is_drawn_with_its_holes_and_kept_in_view():
 
 
 def test_existing_sites_from_another_file_and_coverage_show_unasked():
-    sites, there = in_a_row(0, 1, 2, 6), in_a_row(-0.5)
+    sites, there = in_a_row(0, 2, 6), in_a_row(-0.5)
     result = solve(Problem(sites, count=2, existing_file=there, cover_radius=80.4672, exclude_where=["kind=2"]))
     scene = scene_of(result, length_unit="mi")
     marks = {marks["label"]: marks for marks in scene["marks"]}
@@ -86,7 +86,7 @@ def test_existing_sites_from_another_file_and_coverage_show_unasked():
     }
     assert len({mark["symbol"]["shape"] for mark in marks.values()}) == 3
     assert scene["pair"]["ends"][::2] == [0, -0.5], "both have the id 1"
-    assert scene["places"]["covered"] == "1001" and scene["frame"]["bounds"][0] == -0.5
+    assert scene["places"]["covered"] == "101" and scene["frame"]["bounds"][0] == -0.5
     assert [symbol["hollow"] for symbol in scene["places"]["symbols"]] == [True, False]
     assert scene["discs"][0]["centres"][::2] == [0, 6, -0.5] and "Within 50 mi" in labels(scene["legend"])
 
