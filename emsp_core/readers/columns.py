@@ -13,7 +13,7 @@ from emsp_core.readers.positions.degrees import could_be_angle
 from emsp_core.readers.positions.located import Position
 from emsp_core.readers.positions.pairs import could_be_pair, first_axis
 from emsp_core.readers.positions.shapes import looks_like_shape
-from emsp_core.readers.positions.split_angles import Samples, unheaded_angles, with_angles
+from emsp_core.readers.positions.split_angles import Samples, is_fraction, unheaded_angles, with_angles
 
 _PLACE = re.compile(
     any_of(
@@ -43,11 +43,12 @@ def named_positions(headings: Sequence[str]) -> list[Position]:
 def find_positions(table: pd.DataFrame) -> list[Position]:
     """Every way in which the table gives positions, likeliest first."""
     cells = samples(table)
-    named = [
-        with_angles(position, cells) if position.kind == "degrees" else position
-        for position in named_positions(list(table.columns))
-        if all(any(map(looks_numeric, cells[column])) for column in position.columns)
-    ]
+    numeric = [heading for heading in cells if any(map(looks_numeric, cells[heading]))]
+    named = named_positions(numeric)
+    if named and all(map(is_fraction, named[0].columns)):  # the headings of the degrees may be less alike than these
+        whole = named_positions([heading for heading in numeric if not is_fraction(heading)])
+        named = [position for position in whole if position.kind == "degrees" and position not in named] + named
+    named = [with_angles(position, cells) if position.kind == "degrees" else position for position in named]
     parts = {name for position in named for name in position.used - set(position.columns)}
     named = [position for position in named if not parts & set(position.columns)]
     single = [position for heading in cells if (position := single_column(heading, cells[heading]))]

@@ -56,6 +56,7 @@ _LOCALITY = re.compile(
     + f"|{_SUBJECT}"
 )
 _AMOUNT = re.compile(r"cost|capac|pop|price|weight|score|demand|value|amount|area|elev|height|size|sales")
+_UNLIKE_AN_ID = re.compile(r"""-?\d+[.,]0*[1-9]\d*|\d{4}-\d\d-\d\d([ T].*)?|(\S+ ){4}.*|[\[{]['"].*""")
 _JUDGED = 5_000
 
 
@@ -156,8 +157,7 @@ def _id_by_values(table: pd.DataFrame, columns: Sequence[str]) -> str | None:
 def _could_be_ids(column: pd.Series) -> bool:
     """Not fractions, dates or sentences."""
     cells = [cell_text(cell) for cell in sample(column.iloc[:_JUDGED])]
-    unlike = [re.fullmatch(r"-?\d+[.,]\d+|\d{4}-\d\d-\d\d([ T].*)?|(\S+ ){4}.*|[\[{]['\"].*", cell) for cell in cells]
-    return 2 * sum(map(bool, unlike)) < len(cells)
+    return 2 * sum(bool(_UNLIKE_AN_ID.fullmatch(cell)) for cell in cells) < len(cells)
 
 
 def _all_differ(column: pd.Series) -> bool:

@@ -18,7 +18,7 @@ from emsp_core.readers.frames import is_distance_matrix
 from emsp_core.readers.matrices import checked_matrix
 from emsp_core.readers.positions.located import Located, Offer, Position
 from emsp_core.readers.positions.locating import locate
-from emsp_core.readers.positions.split_angles import loose_parts, with_angles
+from emsp_core.readers.positions.split_angles import loose_ends, with_angles
 from emsp_core.sites import Sites, row_ids
 
 
@@ -110,13 +110,8 @@ def interpret(contents: Contents, choices: Choices) -> Reading:
 def _question(located: Located, contents: Contents, position: Position, named: bool) -> None:
     """Notes what the choice of columns leaves in doubt."""
     located.unsure |= not contents.headed and not named and contents.matrix is None
-    if position.kind != "degrees" or (located.points[:1000] > np.floor(located.points[:1000])).any():
-        return
-    if loose := loose_parts(position, columns.samples(contents.table)):
-        located.doubt(
-            f"Columns {position} hold whole degrees. If {name_list(loose)} are their minutes, head them 'lat_min' and "
-            "'lon_min': without them the sites may be 100 km off."
-        )
+    if position.kind == "degrees" and (doubt := loose_ends(position, columns.samples(contents.table.head(1_000)))):
+        located.doubt(doubt)
 
 
 def _bare_matrix(contents: Contents, choices: Choices) -> Reading | None:

@@ -1,11 +1,12 @@
 """Esri JSON, as an ArcGIS feature service answers."""
 
+import re
 from typing import Any
 
 import numpy as np
 
 from emsp_core.common.caps import check_site_count
-from emsp_core.readers.contents import Contents
+from emsp_core.readers.contents import Contents, cell_text
 from emsp_core.readers.documents.fields import Record, as_list, as_record, record_table
 from emsp_core.readers.documents.geojson import cut_short
 from emsp_core.readers.positions.shapes import enclosed, from_geojson
@@ -47,8 +48,8 @@ def _shape(geometry: Record) -> Any:
 
 def _crs(reference: Any) -> str | None:
     match reference:
-        case {"latestWkid": int(code)} | {"wkid": int(code)}:
-            return f"{'EPSG' if code < _FIRST_OF_ESRI else 'ESRI'}:{code}"
+        case {"latestWkid": code} | {"wkid": code} if re.fullmatch(r"[0-9]{1,7}", digits := cell_text(code)):
+            return f"{'EPSG' if int(digits) < _FIRST_OF_ESRI else 'ESRI'}:{digits}"
         case {"wkt": str(text)}:
             return text
     return None

@@ -8,7 +8,7 @@ import numpy as np
 from emsp_core.common.caps import check_markup, check_site_count
 from emsp_core.common.words import shown
 from emsp_core.errors import InputError
-from emsp_core.readers.contents import Contents
+from emsp_core.readers.contents import Contents, cell_text
 from emsp_core.readers.crs import WGS84
 from emsp_core.readers.documents.fields import Record, as_cell, as_list, as_record, record_table
 from emsp_core.readers.positions.shapes import enclosed, from_geojson
@@ -28,8 +28,8 @@ def is_overpass(document: Any) -> bool:
 def read_overpass(document: Record) -> Contents:
     known: dict[Key, Record] = {}
     for element in map(as_record, as_list(document.get("elements"))):
-        if element.get("type") in _KINDS:  # one object may come twice: with its tags, and bare as part of another
-            key = (element["type"], str(element.get("id")))
+        if element.get("type") != "count":  # one object may come twice: with its tags, and bare as part of another
+            key = (str(element.get("type")), cell_text(element.get("id")))
             known[key] = known.get(key, {}) | element
     parts = {part for element in known.values() for part in _parts(element)}
     check_markup(sum(len(_parts(known.get(part, {}))) for element in known.values() for part in _parts(element)))

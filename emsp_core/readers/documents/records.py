@@ -56,7 +56,7 @@ def _gather(
     if records:
         lists[path or _TOP] += records
     if isinstance(value, list) or (records and _is_keyed(value)):
-        inner = records or [item for item in value if isinstance(item, list) and _holds_records(item)]
+        inner: list[Any] = records or [item for item in value if isinstance(item, list) and _holds_records(item)]
         children = [pair for item in inner for pair in (item.items() if isinstance(item, dict) else [("", item)])]
         within_list = True
     else:

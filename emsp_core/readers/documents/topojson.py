@@ -38,8 +38,10 @@ class _Topology:
     def __init__(self, document: Record) -> None:
         transform = document.get("transform")
         self._corners = 0
+        self._scale, self._shift = np.ones(2), np.zeros(2)
         try:
-            self._scale, self._shift = _pairs([transform["scale"], transform["translate"]]) if transform else (1, 0)
+            if transform:
+                self._scale, self._shift = _pairs([transform["scale"], transform["translate"]])
             steps = map(_pairs, as_list(document.get("arcs")))
             self._arcs = [self._placed(arc.cumsum(axis=0) if transform else arc) for arc in steps]
         except _BAD_NUMBERS:

@@ -71,7 +71,8 @@ def in_best_compass(read: Callable[[Compass], Located], terms: Sequence[str], ta
     usable = [int((np.isfinite(r.points).all(axis=1) & ~np.any([*r.faults.values()], axis=0)).sum()) for r in readings]
     places = [place for place, count in enumerate(usable) if count == max(usable)]
     foreign, why = sorted(set(terms) - set(ENGLISH)), ""
-    if len(places) > 1 and max(usable):
+    differ = any(not np.array_equal(readings[i].points, readings[places[0]].points, equal_nan=True) for i in places)
+    if differ and max(usable):
         worded = by_headings([compasses[place] for place in places], terms, table.columns)
         landed = best_on_land([readings[place].points for place in places])
         if worded is not None:

@@ -56,6 +56,8 @@ def terms_in(cell: str) -> list[str]:
 
 def only_compass_points(cell: str) -> bool:
     """Whether a cell has no other words, as an address or "n/a" has, and is a lone point or has a number."""
+    if re.fullmatch(r"[A-Za-z]\d{1,3}", cell):  # a code
+        return False
     written = [term for _, term in _TERM.findall(cell) if term and not term.lower().startswith("deg")]
     return all(_plain(term) in _KNOWN for term in written) and (len(written) == 1 or bool(re.search(r"\d", cell)))
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from emsp_core.common.numerals import readings
+from emsp_core.common.words import name_list
 from emsp_core.readers.contents import cell_text
 from emsp_core.readers.headings import LATITUDE, LONGITUDE, any_of, word_of, words
 from emsp_core.readers.positions.compass import compasses_for, terms_in
@@ -36,8 +37,8 @@ _LIMIT = re.compile(r"max")
 def with_angles(position: Position, samples: Samples) -> Position:
     """The position, with whatever other columns complete its degrees."""
     numbers = [_numbers(name, axis, samples, position) for axis, name in enumerate(position.columns)]
-    if max(map(len, numbers)) == 1:
-        numbers = _twins(position.columns, samples) or numbers
+    if len(numbers[0]) == len(numbers[1]):
+        numbers = _with_twins(numbers, samples)
     beside = [_beside(columns, axis, samples) for axis, columns in enumerate(numbers)]
     if beside[0] and beside[1] and (sides := [side for side in beside[0] if side in beside[1]]):
         # Letters on the same side of both axes are no coincidence, whatever their headings.
@@ -45,7 +46,7 @@ def with_angles(position: Position, samples: Samples) -> Position:
     else:
         letters = [_hemisphere(axis, samples, list(beside[axis].values()), position) for axis in (0, 1)]
     if letters[0] == letters[1]:
-        letters = [None, None]
+        letters = _lone_sides(samples, position)
     angles = tuple(Angle(tuple(columns), letter) for columns, letter in zip(numbers, letters, strict=True))
     plain = all(len(angle.columns) == 1 for angle in angles)
     return position if plain else Position("degrees", position.columns, angles)
@@ -64,16 +65,26 @@ def unheaded_angles(samples: Samples) -> Position | None:
     return None
 
 
-def loose_parts(position: Position, samples: Samples) -> list[str]:
-    """Columns that could be the minutes of whole degrees, though nothing shows that they are."""
-    if any(len(angle.numbers) > 1 for angle in position.angles):
-        return []
-    if not all(_is_whole(samples[name]) for name in position.columns):
-        return []
-    after = [name for column in position.columns for name in _after(column, samples)[:1]]
-    headed = [name for name in samples if _unit(name) == 1]
-    found = [name for name in (*after, *headed) if name not in position.used and _is_sixtieths(samples[name])]
-    return list(dict.fromkeys(found)) if len(set(found)) > 1 else []
+def is_fraction(heading: str) -> bool:
+    """Whether a heading speaks of minutes or seconds."""
+    return _unit(heading) in (1, 2)
+
+
+def loose_ends(position: Position, samples: Samples) -> str | None:
+    """What to tell the user if columns that were not used may hold part of the position."""
+    free = [name for name in samples if name not in position.used]
+    if sides := [name for name in free if re.match(r"hemis|quadrant", words(name))]:
+        return f"Column {sides[0]!r} is not used. If it gives the hemisphere, put a minus on what is south or west."
+    sizes = [len(angle.numbers) for angle in position.angles] or [1, 1]
+    bare = [name for name, size in zip(position.columns, sizes, strict=True) if size == 1 and _is_whole(samples[name])]
+    near = {name for column in bare for name in _after(column, samples)[:1]}
+    minutes = [name for name in free if bare and (name in near or _unit(name) == 1) and _is_sixtieths(samples[name])]
+    if bare and (len(minutes) > 1 or max(sizes) > 1):
+        return (
+            f"The degrees in {name_list(bare)} are whole, and no minutes were found for them, so the sites may be "
+            "100 km off. If there are minutes, head the columns 'lat_deg', 'lat_min', 'lon_deg' and 'lon_min'."
+        )
+    return None
 
 
 def _numbers(degrees: str, axis: int, samples: Samples, position: Position) -> list[str]:
@@ -99,16 +110,26 @@ def _numbers(degrees: str, axis: int, samples: Samples, position: Position) -> l
     return found
 
 
-def _twins(columns: Sequence[str], samples: Samples) -> list[list[str]] | None:
-    """Whole degrees that are followed, on both axes, by numbers up to 60 under the same headings or under none."""
-    found = [[name] for name in columns]
-    for pair in zip(*(_after(name, samples)[:2] for name in columns), strict=False):
+def _with_twins(found: list[list[str]], samples: Samples) -> list[list[str]]:
+    """Adds what follows whole numbers on both axes: numbers up to 60, under the same headings or under none."""
+    for pair in zip(*(_after(numbers[-1], samples)[: 3 - len(numbers)] for numbers in found), strict=False):
         alike = _rest(pair[0]) == _rest(pair[1]) and not _LIMIT.search(_rest(pair[0]))
         whole = all(_is_whole(samples[numbers[-1]]) for numbers in found)
-        if not (alike and whole and all(name not in columns and _is_sixtieths(samples[name]) for name in pair)):
+        unused = not set(pair) & {*found[0], *found[1]}
+        if not (alike and whole and unused and all(_is_sixtieths(samples[name]) for name in pair)):
             break
         found = [[*numbers, name] for numbers, name in zip(found, pair, strict=True)]
-    return found if len(found[0]) > 1 else None
+    return found
+
+
+def _lone_sides(samples: Samples, position: Position) -> list[str | None]:
+    """Beside degrees with no signs: the table's only column of E and W, and its only one of N and S."""
+    if not any(cell_text(cell).startswith("-") for name in position.columns for cell in samples[name]):
+        letters = [name for name, cells in samples.items() if set(map(cell_text, cells)) <= set("NSEW")]
+        across, up = ([name for name in letters if _is_side(samples[name], axis)] for axis in (0, 1))
+        if len(across) == 1 == len(up):
+            return [*across, *up]
+    return [None, None]
 
 
 def _beside(numbers: Sequence[str], axis: int, samples: Samples) -> dict[str, str]:
@@ -175,9 +196,9 @@ def _values(cells: Sequence[Any]) -> np.ndarray:
 
 def _is_whole(cells: Sequence[Any]) -> bool:
     values = _values(cells)
-    return len(values) > 0 and np.mean(values == np.floor(values)) > 0.6
+    return len(values) > 0 and float(np.mean(values == np.floor(values))) > 0.6
 
 
 def _is_sixtieths(cells: Sequence[Any]) -> bool:
     values = _values(cells)
-    return len(values) > 0 and np.mean(values <= 60) > 0.7
+    return len(values) > 0 and float(np.mean(values <= 60)) > 0.7

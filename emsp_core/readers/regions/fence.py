@@ -62,7 +62,7 @@ class Fence:
         return _areal(region - union(_shapes(self.outside, geographic))) if self.outside else region
 
     def notices(self, geographic: bool) -> list[str]:
-        notices = []
+        notices: list[str] = []
         for area in (*self.inside, *self.outside):
             notices += area.notices
             if not geographic and area.crs is not None:

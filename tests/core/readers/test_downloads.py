@@ -41,7 +41,7 @@ DOCUMENTS = {
     "rows": ROWS,
     "wrapped GeoJSON": {"data": json.loads(geoframe().to_json())},
     "Esri": {
-        "spatialReference": {"wkid": 4283},
+        "spatialReference": {"wkid": "4283"},
         "features": each(lambda own, x, y: {"attributes": own, "geometry": {"x": x, "y": y}}),
     },
     "Overpass": {

@@ -59,6 +59,10 @@ LAYOUTS = [
     ("", DMS),
     ("", LETTERED),
     ("Lat Degrees;Lat Decimal Minutes;Long Degrees;Long Decimal Minutes", DM),
+    ("LatDeg;LatMin;LongDegrees;LongMin", DM),
+    ("lat;min;mp;a;lon;min;mp;b", DMS),
+    ("lat;lon;a;b", "{a[u]};{o[u]};{a[h]};{o[h]}"),
+    ("Lat (N);Lon (O)", "{a[v]};{o[v]}"),
     ("lat1;lat2;lon1;lon2", DM),
     ("lat_min;lon_min;lat_deg;lon_deg", "{a[dm]};{o[dm]};{a[sd]};{o[sd]}"),
     ("h;lat;m;h;lon;m", "{a[h]};{a[d]};{a[dm]};{o[h]};{o[d]};{o[dm]}"),
@@ -160,9 +164,17 @@ def test_rows_with_a_bad_part_are_left_out():
     assert sites.coordinates.tolist() == [[-7.5, -9.5], [7, 9.1]]
 
 
-def test_whole_degrees_beside_what_may_be_minutes_are_questioned():
-    reading = interpret(read_upload(b"lat,p,lon,q\n48,30,9,15\n50,10,8,45\n"), Choices())
-    assert reading.unsure and "100 km off" in said(reading.sites)
+@pytest.mark.parametrize(
+    ("data", "doubt"),
+    [
+        (b"lat,p,lon,q\n48,30,9,15\n50,10,8,45\n", "100 km off"),
+        (b"lat,min,lon,q\n48,30,9,15\n50,10,8,45\n", "100 km off"),
+        (b"lat,lon,hemisphere\n12.5,47.5,SW\n", "'hemisphere' is not used"),
+    ],
+)
+def test_columns_that_may_hold_part_of_the_position_are_pointed_out(data, doubt):
+    reading = interpret(read_upload(data), Choices())
+    assert reading.unsure and doubt in said(reading.sites)
 
 
 def test_the_order_of_a_pair_is_told_and_the_other_can_be_had():
