@@ -153,7 +153,7 @@ def _sites(result: Result) -> Table:
             "The CSV and Excel exports hold them all."
         )
     # Years, postcodes and other codes are numbers too, and get no separators.
-    amounts = [_holds_amounts(shown[name], name in used) for name in shown]
+    amounts = [_holds_amounts(result.problem.sites.table.get(name, shown[name]), name in used) for name in shown]
     rows = [[str(number), *map(_cell, row, amounts)] for number, row in enumerate(shown.itertuples(index=False), 1)]
     return Table(["#", *shown.columns], [True, *(kind.kind in "iuf" for kind in shown.dtypes)], rows, note)
 
