@@ -35,6 +35,10 @@ CROWD_DOUBT = 0.08
 """How far a crowd's count must be from a whole number, out of ¼, or the node splits on one site."""
 MOST_CROWDS = 16
 """Splits on crowds along one path of the tree."""
+SHORTFALL = 0.02
+"""The least share of the coverage it asks for that a new row must find missing."""
+MOST_SHORTFALLS = 500
+"""Rows for coverage in one proof."""
 
 EXACT_SITES = 160
 """Up to this size, eigenvectors are worked out afresh in each step. Above it they are tracked, in single precision."""

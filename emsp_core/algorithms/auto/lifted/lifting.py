@@ -7,12 +7,10 @@ import numpy as np
 
 from emsp_core.algorithms.auto.branch import Branch
 from emsp_core.algorithms.auto.lifted import knobs
-from emsp_core.algorithms.auto.lifted.offers import Offers
 from emsp_core.algorithms.auto.lifted.proof import Node, Proof
 from emsp_core.algorithms.auto.master import Master
 from emsp_core.algorithms.auto.objective import Tangents
 from emsp_core.common.arrays import Indices
-from emsp_core.rules import Coverage
 
 
 class Lifting:
@@ -65,7 +63,7 @@ class Lifting:
     def _is_rivalled(self, proof: Proof) -> bool:
         """Whether the cores might do better: they know more of the rules, but bear the shift."""
         context = self._context
-        has_rules = context.clashes is not None or len(context.limits) > 0 or context.problem.rule(Coverage).binds
+        has_rules = context.clashes is not None or len(context.limits) > 0 or proof.shortfalls.binds
         return proof.set_aside >= proof.bound or (has_rules and self._handicap < proof.bound - context.search.lower)
 
     def _on_core(self) -> Proof | None:
@@ -78,4 +76,4 @@ class Lifting:
         free = np.sort(free[np.argsort(-doubt[free], kind="stable")[: knobs.MOST_SITES]])
         held = np.setdiff1d(np.flatnonzero(ceilings.outside < ceilings.inside), free)
         beyond = float(np.delete(doubt, free).max(initial=-np.inf))
-        return Proof(self._branch, Offers(self._master), Node(self._branch.bound, held, free), beyond)
+        return Proof(self._branch, self._master, Node(self._branch.bound, held, free), beyond)

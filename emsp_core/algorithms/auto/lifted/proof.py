@@ -12,9 +12,11 @@ from emsp_core.algorithms.auto.lifted.certificate import Certificate, certify
 from emsp_core.algorithms.auto.lifted.crowds import Crowd, crowd_split
 from emsp_core.algorithms.auto.lifted.layout import Layout
 from emsp_core.algorithms.auto.lifted.offers import Offers
+from emsp_core.algorithms.auto.lifted.shortfalls import Shortfalls
 from emsp_core.algorithms.auto.lifted.splitting import Iterate, Splitting
 from emsp_core.algorithms.auto.lifted.subproblem import Subproblem, subproblem
 from emsp_core.algorithms.auto.lifted.twins import split_of, twins_among
+from emsp_core.algorithms.auto.master import Master
 from emsp_core.common.arrays import Floats, Indices, Mask
 
 
@@ -44,8 +46,10 @@ class Node:
 class Proof:
     """Every selection of the branch that beats the best so far is in an open node, or worth at most `set_aside`."""
 
-    def __init__(self, branch: Branch, offers: Offers, root: Node, set_aside: float) -> None:
-        self.branch, self.context, self.offers = branch, branch.context, offers
+    def __init__(self, branch: Branch, master: Master, root: Node, set_aside: float) -> None:
+        self.branch, self.context = branch, branch.context
+        self.shortfalls = Shortfalls(branch.context, np.append(root.held, root.free))
+        self.offers = Offers(master, self.shortfalls)
         self.open, self.set_aside, self.splits = [root], set_aside, 0
 
     @property
@@ -60,10 +64,15 @@ class Proof:
     def step(self) -> None:
         """Closes the best node, or replaces it by a smaller one or by two."""
         node = heapq.heappop(self.open)
-        part = subproblem(self.context, self.branch.counts[0], node.held, node.free, node.trusted_rows, node.crowds)
+        part = subproblem(
+            self.context, self.branch.counts[0], node.held, node.free, node.trusted_rows, node.crowds, self.shortfalls
+        )
         if part is not None and listing.is_small(part):
             left_open = self.offers.exhaust(part, for_twins=node.trusted_rows is not None)
-            self.set_aside = max(self.set_aside, min(node.bound, left_open))
+            if left_open is None:
+                heapq.heappush(self.open, node)
+            else:
+                self.set_aside = max(self.set_aside, min(node.bound, left_open))
         elif part is not None:
             for child in self._relax(replace(node, free=part.free), part):
                 crowded = len(self.open) * len(child.free) ** 2 > knobs.KEPT_ENTRIES
@@ -95,27 +104,32 @@ class Proof:
                 return []
             dropped, taken = inside <= context.target, outside <= context.target
             broken = _broken_rows(layout, splitting)
+            short = not len(broken) and len(layout.rows) < knobs.MOST_ROWS and self._falls_short(part, splitting.x)
             progress = knobs.ROOT_PROGRESS if node.is_root else knobs.PROGRESS
             stalled = not bounds[-2] - bounds[-1] > progress * (bounds[-1] - max(context.target, 0))
             shrinks = (dropped | taken).mean() >= knobs.SHRINK
-            if stalled or shrinks or len(broken):
+            if stalled or shrinks or short or len(broken):
                 break
         self.set_aside = max([self.set_aside, *inside[dropped], *outside[taken]])
         node = replace(node, rows=np.union1d(layout.rows, broken), start=splitting.iterate())
-        if shrinks or len(broken):
+        if shrinks or short or len(broken):
             return [node.settling(dropped, taken)]
         return self._split(replace(node, is_root=False), splitting, found, dropped, taken)
+
+    def _falls_short(self, part: Subproblem, x: Floats) -> bool:
+        return self.shortfalls.add_broken_row(np.append(part.held, part.free), np.append(np.ones(len(part.held)), x))
 
     def _split(self, node: Node, splitting: Splitting, found: Certificate, dropped: Mask, taken: Mask) -> list[Node]:
         self.splits += 1
         part, x = splitting.layout.part, splitting.x
+        node = replace(node, rows=part.rows[np.isin(part.rows, node.rows) & _nearly_met(part, x)])
         if len(node.crowds) < knobs.MOST_CROWDS and (
             sides := crowd_split(self.context.space, part.free, x, splitting.site_factor)
         ):
             return [replace(node, crowds=(*node.crowds, side)).settling(dropped, taken) for side in sides]
         unsettled, limits = np.flatnonzero(~(dropped | taken)), self.context.limits
         # Rows that are added as they are needed could tell twins apart later.
-        groups = list(unsettled[:, None]) if limits.grows else twins_among(part, unsettled)
+        groups = list(unsettled[:, None]) if limits.grows or self.shortfalls.binds else twins_among(part, unsettled)
         joining, leaving = (np.isin(np.arange(len(x)), side) for side in split_of(groups, x))
         if (joining | leaving).sum() > 1 and node.trusted_rows is None:
             node = replace(node, trusted_rows=len(limits))
@@ -130,6 +144,11 @@ class Proof:
         for known, new in ((ceilings.inside, inside), (ceilings.outside, outside)):
             known[root.free] = np.minimum(known[root.free], np.maximum(new, self.set_aside))
         self.branch.tighten(max(root.bound, self.set_aside))
+
+
+def _nearly_met(part: Subproblem, x: Floats) -> Mask:
+    """The rows with little room at this point. The others are let go, to make way for those that get broken."""
+    return np.asarray(part.most - part.weights @ x < 0.2 * np.ptp(part.weights, axis=1))
 
 
 def _broken_rows(layout: Layout, splitting: Splitting) -> Indices:

@@ -8,9 +8,11 @@ import numpy as np
 
 from emsp_core.algorithms.auto.context import Context
 from emsp_core.algorithms.auto.lifted.crowds import Crowd
+from emsp_core.algorithms.auto.lifted.shortfalls import Shortfalls
 from emsp_core.common.arrays import Floats, Indices, Mask
 from emsp_core.sites.spaces import blocks
 
+_FIRST_SHORTFALL = 10**9
 _ROOM = 1e-9  # the rules are met to a tolerance, so a row must let a little more through
 
 
@@ -27,7 +29,7 @@ class Subproblem:
     clash: Mask
     """A site clashes with itself."""
     rows: Indices
-    """The rows that some choice could break, in rising order: −1, −2, … for the crowds, and places among the limits."""
+    """Lasting, rising names of the rows that some choice could break: crowds below 0, then limits, then shortfalls."""
     weights: Floats
     most: Floats
 
@@ -51,7 +53,13 @@ class Subproblem:
 
 
 def subproblem(
-    context: Context, count: int, held: Indices, free: Indices, limits: int | None = None, crowds: Sequence[Crowd] = ()
+    context: Context,
+    count: int,
+    held: Indices,
+    free: Indices,
+    limits: int | None = None,
+    crowds: Sequence[Crowd] = (),
+    shortfalls: Shortfalls | None = None,
 ) -> Subproblem | None:
     """Drops the free sites that plainly cannot join. Returns None if no `count` sites keep the rules.
 
@@ -64,6 +72,11 @@ def subproblem(
         free = free[~clashes.between(held, free).any(axis=0)]
     clash = np.eye(len(free), dtype=bool) if clashes is None else clashes.between(free, free)
     weights, most = (side[:limits] for side in _limit_rows(context, held, free))
+    names = np.arange(-len(crowds), len(most))
+    if shortfalls is not None:
+        more, limit = shortfalls.on(held, free)
+        weights, most = np.vstack([weights, more]), np.append(most, limit + _ROOM)
+        names = np.append(names, _FIRST_SHORTFALL + np.arange(len(limit)))
     for crowd in crowds:
         weights = np.vstack([crowd.sign * np.isin(free, crowd.sites), weights])
         most = np.append(crowd.most - crowd.sign * np.isin(held, crowd.sites).sum() + _ROOM, most)
@@ -88,9 +101,7 @@ def subproblem(
         distances[part] = np.where(clash[part], 0, space.between(free[part], free))
     constant = context.problem.spread(held)
     linear = space.product(free, held) + context.problem.to_existing.totals[free]
-    return Subproblem(
-        held, free, left, constant, linear, distances, clash, rows - len(crowds), weights[rows], most[rows]
-    )
+    return Subproblem(held, free, left, constant, linear, distances, clash, names[rows], weights[rows], most[rows])
 
 
 def _limit_rows(context: Context, held: Indices, free: Indices) -> tuple[Floats, Floats]:

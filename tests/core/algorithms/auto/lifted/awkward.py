@@ -53,6 +53,7 @@ def eager(seed):
         MOST_LISTED=(0, 0, 12, 100)[seed % 17 % 4],
         CROWD_DOUBT=0.0 if seed % 5 < 3 else 0.08,
         MOST_CROWDS=3,
+        MOST_SHORTFALLS=1 if seed % 37 < 12 else 500,
         ROUNDINGS=seed % 2,
         MOST_REFUSALS=2 if seed % 19 < 5 else 300,
         BLIND_EFFORT=0 if seed % 31 < 8 else 500,

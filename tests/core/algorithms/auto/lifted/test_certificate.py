@@ -9,6 +9,7 @@ from emsp_core.algorithms.auto.context import Context
 from emsp_core.algorithms.auto.lifted import listing
 from emsp_core.algorithms.auto.lifted.certificate import certify
 from emsp_core.algorithms.auto.lifted.layout import Layout
+from emsp_core.algorithms.auto.lifted.shortfalls import Shortfalls
 from emsp_core.algorithms.auto.lifted.splitting import Splitting
 from emsp_core.algorithms.auto.lifted.subproblem import subproblem
 from emsp_core.common.clock import Clock
@@ -80,3 +81,24 @@ def test_listing_finds_the_best_selections_in_order(kind):
         assert all(math.isclose(selections[tuple(sorted(chosen))], spread) for spread, chosen in found)
         listed += len(found)
     assert listed
+
+
+@pytest.mark.parametrize("rules", [["coverage"], ["places"], ["coverage", "existing"]])
+def test_rows_for_coverage_cut_off_their_point_and_no_selection(rules):
+    added = 0
+    for seed in range(10):
+        problem, rng, sites = (
+            awkward_problem(seed, rules=rules, count="free", n=9),
+            np.random.default_rng(seed),
+            np.arange(9),
+        )
+        shortfalls = Shortfalls(Context(Search(problem, make_solver(None), Clock())), sites)
+        for x in (rng.random((10, 9)) < 0.3) * rng.choice([0.2, 0.5, 1], (10, 9)):
+            if shortfalls.add_broken_row(sites, x):
+                weights, most = shortfalls.on(sites[:0], sites)
+                assert weights[-1] @ x > most[-1]
+                added += 1
+        for chosen in map(np.array, feasible_selections(problem)):
+            weights, most = shortfalls.on(chosen[:1], chosen[1:])
+            assert (weights.sum(axis=1) <= most + 1e-12).all()
+    assert added > 10
