@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from emsp_core.algorithms.auto.lifted.cone import restricted
-from emsp_core.algorithms.auto.lifted.layout import Layout
+from emsp_core.algorithms.auto.lifted.lifted_vector import Layout
 from emsp_core.common.arrays import Floats
 from emsp_core.common.clock import Clock
 from emsp_core.sites.definiteness import is_positive_definite

@@ -10,7 +10,7 @@ from emsp_core.algorithms.auto.branch import Branch
 from emsp_core.algorithms.auto.lifted import knobs, listing
 from emsp_core.algorithms.auto.lifted.certificate import Certificate, certify
 from emsp_core.algorithms.auto.lifted.crowds import Crowd, crowd_split
-from emsp_core.algorithms.auto.lifted.layout import Layout
+from emsp_core.algorithms.auto.lifted.lifted_vector import Layout
 from emsp_core.algorithms.auto.lifted.offers import Offers
 from emsp_core.algorithms.auto.lifted.shortfalls import Shortfalls
 from emsp_core.algorithms.auto.lifted.splitting import Iterate, Splitting

@@ -11,7 +11,7 @@ import numpy as np
 
 from emsp_core.algorithms.auto.lifted import knobs
 from emsp_core.algorithms.auto.lifted.cone import ExactCone, TrackedCone
-from emsp_core.algorithms.auto.lifted.layout import Layout
+from emsp_core.algorithms.auto.lifted.lifted_vector import Layout
 from emsp_core.common.arrays import Floats, Indices
 from emsp_core.common.clock import Clock
 

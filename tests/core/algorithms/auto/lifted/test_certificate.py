@@ -8,7 +8,7 @@ import pytest
 from emsp_core.algorithms.auto.context import Context
 from emsp_core.algorithms.auto.lifted import listing
 from emsp_core.algorithms.auto.lifted.certificate import certify
-from emsp_core.algorithms.auto.lifted.layout import Layout
+from emsp_core.algorithms.auto.lifted.lifted_vector import Layout
 from emsp_core.algorithms.auto.lifted.shortfalls import Shortfalls
 from emsp_core.algorithms.auto.lifted.splitting import Splitting
 from emsp_core.algorithms.auto.lifted.subproblem import subproblem
