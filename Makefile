@@ -34,7 +34,7 @@ wheel-check: .venv/.dev
 	$(BIN)/python scripts/check_wheel.py
 
 benchmark: .venv/.dev browser
-	$(BIN)/python -m benchmarks.speed $(SHARED) $(ARGS)
+	$(BIN)/python -m benchmarks $(SHARED) $(ARGS)
 
 browser: .venv/.dev
 	@sh scripts/ensure_chromium.sh $(BIN)

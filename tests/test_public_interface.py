@@ -36,7 +36,7 @@ SIGNATURES = {
     "on_result=None covered=None radii=None scores=None",
     "check": "problem plan * **options",
     "why_not": f"result site_id * {METHOD}",
-    "save": "result path * sweep=() options=None",
+    "save": "result path * sweep=() options=None plans=None",
 }
 ATTRIBUTES = {
     "Sites": "ids names table coordinates geographic matrix label credit warnings find take",
@@ -44,7 +44,7 @@ ATTRIBUTES = {
     "sites algorithm solver seconds history iterations integer_cuts lp_cuts warnings explanation fixes throughput "
     "variables alternatives separation_ceiling reopened is_alternative to_dict to_geodataframe "
     "existing covered covered_share farthest score goal question",
-    "Scenario": "problem result options sweep warnings",
+    "Scenario": "problem result options sweep warnings plans",
 }
 ERRORS = {"EmspError": Exception, "InputError": ValueError, "SolverError": RuntimeError}
 SHARED_FLAGS = (

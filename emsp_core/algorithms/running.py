@@ -4,7 +4,10 @@ import math
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cache
 from numbers import Real
+
+from threadpoolctl import ThreadpoolController
 
 from emsp_core.algorithms.catalogue import choose
 from emsp_core.algorithms.presolve import presolve
@@ -57,11 +60,17 @@ def find_any(problem: Problem, solver: str | None, clock: Clock, starts: Iterabl
     return replace(result, status="feasible") if result.selected else result
 
 
+@cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
 def _finish(search: Search, algorithm: Callable[[Search], None], starts: Iterable[Iterable[str]], name: str) -> Result:
     def is_impossible(problem: Problem) -> bool:
         return find_any(problem, search.solver.name, part_of(search.clock, 0.1, at_most=2)).status == "infeasible"
 
-    with suppress(Stopped):
+    # Our matrices are small, and on a busy machine BLAS threads spend most of their time waiting for each other.
+    with suppress(Stopped), _thread_pools().limit(limits=1, user_api="blas"):
         for ids in starts:
             search.hints.append(search.problem.sites.find(ids))
             search.offer(search.hints[-1])

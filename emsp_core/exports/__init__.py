@@ -193,8 +193,8 @@ def _unwritable(target: Path, error: OSError) -> InputError:
 def _summary(result: Result) -> pd.DataFrame:
     sites = result.problem.sites
     rows = [("Result", wording.verdict(result)), *wording.figures(result)]
-    rows += [("Rule", rule) for rule in wording.rules_in_words(result.problem)]
-    notes = [wording.widest(result), result.explanation, *wording.usage(result), *result.warnings]
+    rows += [("Rule", rule) for rule in wording.rules_of_result(result)]
+    notes = [wording.goal(result), result.explanation, *wording.usage(result), *result.warnings]
     rows += [("Note", note) for note in notes if note]
     rows.append(("Data", f"{sites.label}: {sites.credit}" if sites.credit else sites.label))
     return pd.DataFrame(rows, columns=["Item", "Value"])

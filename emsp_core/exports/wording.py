@@ -64,9 +64,6 @@ def goal(result: Result) -> str | None:
     return f"A {noun} of {reached} works; none {beyond} can"
 
 
-widest = goal
-
-
 def _aim(result: Result) -> Aim:
     aim = result.question.aim
     assert aim is not None

@@ -9,7 +9,3 @@ from emsp_core.rules import Problem
 def check_problem(problem: Any) -> None:
     if not isinstance(problem, Problem):
         raise InputError(f"Expected a problem such as Problem(sites, count=10), not a {type(problem).__name__}.")
-
-
-def vary(problem: Problem, **changes: Any) -> Problem:
-    return problem.vary(**changes)

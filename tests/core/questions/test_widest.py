@@ -69,7 +69,6 @@ def test_each_better_selection_and_ceiling_is_reported_on_the_way():
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_leaving_out_the_unusable_sites_keeps_the_best_spread_and_the_problem(seed, monkeypatch):
-    pytest.importorskip("pysat")
     sites = load_sites(np.random.default_rng(seed).random((150, 2)))
     problem, sizes, run = Problem(sites, count=7, separation="max", exclude=["1"]), [], algorithms.run
     monkeypatch.setattr(algorithms, "run", lambda p, *a, **k: sizes.append(len(p.exclude)) or run(p, *a, **k))

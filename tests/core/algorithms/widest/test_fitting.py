@@ -12,8 +12,6 @@ from emsp_core.common.clock import Clock, Stopped
 from emsp_core.sites.spaces import Matrix
 from tests.core.algorithms.widest.test_cells import SHAPES, random_space
 
-pytest.importorskip("pysat")
-
 
 def random_ground(seed, n=45):
     """Every other one has little room at some sites, as pinned and existing sites cause."""
