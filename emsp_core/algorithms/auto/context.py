@@ -51,6 +51,10 @@ class Context:
         return divide(self.reaches, self.space, np.flatnonzero(self.allowed), self.problem.count_range[1], self.clock)
 
     @cached_property
+    def twins(self) -> Indices:
+        return rules.twins(self.problem)
+
+    @cached_property
     def projection(self) -> Projection | None:
         return find_projection(self.space, min(self.search.gap, 1e-4))
 

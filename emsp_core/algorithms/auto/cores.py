@@ -42,7 +42,7 @@ class Core:
         if self.context.reaches is not None:
             held = master.selection(self._lower)
             master.cover = self._cover = CoreCover(self.context.reaches, master.sites, free[master.sites], held)
-        self._rows = [self._clique_rows()]
+        self._rows = [self._clique_rows(), self._twin_rows()]
         self._small = (self._lower != self._upper).sum() <= tuning.PRODUCT_SITES
         self._products: Products | None = None
         self._seen: set[bytes] = set()
@@ -82,7 +82,7 @@ class Core:
 
     def _settle_by_tree(self, partial: bool) -> bool:
         """Returns False if the core should go to the integer solver, with its cuts for rules and our exact products."""
-        tree = Tree(self.master, Node(math.inf, self._lower, self._upper), self._rows, self._take)
+        tree = Tree(self.master, Node(math.inf, self._lower, self._upper), self._rows, self._take, self._cover)
         crooked_or_few = self.master.objective.shift > 0 or self.master.counts[0] <= tuning.PRODUCT_COUNT
         has_rules = self.context.has_rules
         rivalled = has_rules or (self._small and crooked_or_few)
@@ -173,6 +173,15 @@ class Core:
 
     def _tighten(self, bound: float) -> None:
         self.branch.tighten(max(self._spread(bound), self._beyond))
+
+    def _twin_rows(self) -> Rows:
+        """Free twins are chosen in order, with those of the best selection first so that it stays in the core."""
+        sites, free = self.master.sites, np.flatnonzero(self._lower != self._upper)
+        labels = self.context.twins[sites[free]]
+        order = np.lexsort((~np.isin(sites[free], [] if self.search.best is None else self.search.best), labels))
+        follows, free = np.flatnonzero(np.diff(labels[order]) == 0), free[order]
+        later, earlier = (membership(list(free[follows + step, None]), len(sites)) for step in (1, 0))
+        return Rows.of(later - earlier, upper=0)
 
     def _clique_rows(self) -> Rows:
         """Rows for the clashes in the core that the master's cliques miss."""

@@ -238,7 +238,12 @@ def _with_cover(program: Program, cover: CoverRows) -> Program:
     new = sparse.hstack([cover.on_sites, between, cover.on_columns, sparse.csr_array(-cover.bends[:, None])], "csr")
     old = sparse.csr_array((old.data, old.indices + more * (old.indices == slack), old.indptr))
     parts = [replace(program.rows, matrix=old), Rows.of(new, upper=cover.most)]
-    columns = (program.objective, 0), (program.lower, 0), (program.upper, 1), (program.integer, False)
+    columns = (
+        (program.objective, 0),
+        (program.lower, 0),
+        (program.upper, 1),
+        (program.integer, cover.heavy & program.integer[0]),
+    )
     objective, lower, upper, integer = (np.insert(values, slack, np.full(more, value)) for values, value in columns)
     keys = (
         np.insert(program.keys[0], slack, _COVER_KEYS - np.arange(more)),

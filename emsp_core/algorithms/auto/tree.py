@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from emsp_core.algorithms.auto import tuning
+from emsp_core.algorithms.auto.catchment.core_cover import CoreCover
 from emsp_core.algorithms.auto.master import Master
 from emsp_core.algorithms.auto.objective import Cut
 from emsp_core.common.arrays import Floats, Mask
@@ -23,7 +24,10 @@ _OTHER_KEYS = -(10**9)  # below those of the master's own rows
 
 @dataclass(frozen=True, slots=True)
 class Node:
-    """The selections that hold the sites in `lower`, and none outside `upper`."""
+    """The selections that hold the sites in `lower`, and none outside `upper`.
+
+    After the sites, both have an entry for each merged place of a coverage rule: whether it is missed.
+    """
 
     bound: float
     lower: Mask
@@ -38,14 +42,22 @@ class Node:
 class Tree:
     """Bounds are values of the master's program. Like those of pricing, they hold however wrong the duals are."""
 
-    def __init__(self, master: Master, root: Node, rows: list[Rows], take: Callable[[Floats], None]) -> None:
+    def __init__(
+        self, master: Master, root: Node, rows: list[Rows], take: Callable[[Floats], None], cover: CoreCover | None
+    ) -> None:
         """`take` is given each whole point, and adds to the master or to `rows` so that it is not overrated again."""
         self._master, self._rows, self._take, self._search = master, rows, take, master.context.search
+        self._cover, heavy = cover, np.zeros(0, bool) if cover is None else cover.rows().heavy
+        m, places = len(master.sites), np.ones(len(heavy), bool)
+        self._choices = np.append(np.arange(m), np.arange(-len(places) - 1, -1))
+        """The columns that a node stands for."""
+        self._heavy = np.append(np.ones(m, bool), heavy)
+        root = Node(root.bound, np.append(root.lower, ~places), np.append(root.upper, places))
         self._open, self._closed, self._origin = [root], -math.inf, master.value(0)
         self.effort = 0
         """The linear programs solved so far."""
         self._last_used: dict[Cut, int] = {}
-        self._losses, self._trials = np.zeros((2, 2, len(master.sites)))
+        self._losses, self._trials = np.zeros((2, 2, len(self._choices)))
         """For each site, out and in: how far branching has lowered the bound per unit, and how often it was tried."""
         self._rebuild()
 
@@ -65,18 +77,19 @@ class Tree:
                 return
             values, level, gains = found
             self._learn(node, level)
-            x, was_free = values[: len(gains)], node.lower != node.upper
+            x, was_free = values[: len(self._master.sites)], node.lower != node.upper
+            point = x if self._cover is None else np.append(x, self._cover.values(x))
             node = self._narrowed(node, level, gains, floor)
-            fractional = was_free & (np.minimum(x, 1 - x) > _WHOLE)
+            fractional = was_free & (np.minimum(point, 1 - point) > _WHOLE) & self._heavy
             if node.bound <= floor:
                 break
-            if not fractional.any():
+            if not fractional[: len(x)].any():
                 self._take(values)
                 self._rebuild()
             elif rounds < tuning.NODE_ROUNDS and self._cut(x, tuning.NODE_DEPTH * (level - floor)):
                 rounds += 1
             elif (choices := fractional & (node.lower != node.upper)).any():
-                node, rounds = self._branch(node, x, choices), 0
+                node, rounds = self._branch(node, point, choices), 0
         self._closed = max(self._closed, node.bound)
 
     def _floor(self) -> float:
@@ -84,9 +97,9 @@ class Tree:
 
     def _solve(self, node: Node) -> tuple[Floats, float, Floats] | None:
         """The node's point, its bound, and each site's reduced gain; None if the node has no point."""
-        program, m, search = self._program, len(node.lower), self._search
+        program, search = self._program, self._search
         lower, upper = program.lower.copy(), program.upper.copy()
-        lower[:m], upper[:m] = node.lower, node.upper
+        lower[self._choices], upper[self._choices] = node.lower, node.upper
         program = replace(program, lower=lower, upper=upper)
         solution = search.solver.solve(program, search.clock)
         self.effort, search.iterations = self.effort + 1, search.iterations + 1
@@ -98,9 +111,8 @@ class Tree:
         prices, cuts = np.maximum(np.nan_to_num(solution.duals), 0), self._master.cuts
         prices[: len(cuts)] = self._master.shares(prices[: len(cuts)])
         self._last_used |= {cuts[place]: self.effort for place in np.flatnonzero(prices[: len(cuts)])}
-        gains, others = np.split(program.objective - self._columns @ prices, [m])
+        gains = (program.objective - self._columns @ prices)[self._choices]
         level = prices @ program.rows.upper + np.where(gains > 0, node.upper, node.lower) @ gains
-        level += np.maximum(others[upper[m:] == 1], 0).sum()  # the columns of coverage
         return solution.values, float(level), gains
 
     def _best_point(self) -> Floats:
@@ -134,10 +146,15 @@ class Tree:
         """Splits on the site that promises to lower both sides most. Returns the side that the point leans to."""
         usual = (self._losses.sum(axis=1, keepdims=True) + 1e-9) / (self._trials.sum(axis=1, keepdims=True) + 1)
         rates = (self._losses + usual) / (self._trials + 1)
+        m = len(self._master.sites)
+        rates[:, m:] *= np.where(self._trials[:, m:] == 0, tuning.PLACE_BONUS, 1)
         site = int(np.where(choices, rates.prod(axis=0) * x * (1 - x), -1).argmax())
         alone = np.arange(len(x)) == site
         outside = Node(node.bound, node.lower, node.upper & ~alone, (0, site, x[site]))
         inside = Node(node.bound, node.lower | alone, node.upper, (1, site, 1 - x[site]))
+        if self._cover is not None and site >= m:
+            barred = np.isin(np.arange(len(x)), self._cover.reachers(site - m), kind="table")
+            inside = replace(inside, upper=node.upper & ~barred | node.lower)
         heapq.heappush(self._open, inside if x[site] < 0.5 else outside)
         return outside if x[site] < 0.5 else inside
 

@@ -70,6 +70,10 @@ NODE_DEPTH = 0.5
 """The least share of a node's gap that such a round must be able to close."""
 NODE_CUTS = 40
 """Cuts that a tree keeps."""
+HEAVY_PLACE = 0.01
+"""The least share of the weight that may be missed at which a tree branches on whether a place is covered."""
+PLACE_BONUS = 3
+"""How much more than a site such a place is expected to lower the bound, until it has been tried."""
 CORE_NODES = 200
 """Effort spent on a core that can improve the selection but not finish the proof."""
 CORE_ROUNDS = 5

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import sparse
 
+from emsp_core.algorithms.auto import tuning
 from emsp_core.algorithms.auto.catchment.districts import CoverRows
 from emsp_core.algorithms.auto.catchment.reaches import Reaches
 from emsp_core.common.arrays import Floats, Indices, Mask
@@ -32,13 +33,18 @@ class CoreCover:
         own = [sparse.csr_array([stakes[shared]]), -sparse.eye_array(len(shared), format="csr")]
         on_columns = sparse.vstack([*own, sparse.csr_array((rest.shape[0], len(shared)))], format="csr")
         most = np.append(room - stakes[alone].sum() + 1e-9, -np.ones(on_sites.shape[0] - 1))
-        self._rows = CoverRows(on_sites, on_columns, most, np.zeros(len(most)), np.arange(len(most)))
+        heavy = stakes[shared] >= tuning.HEAVY_PLACE
+        self._rows = CoverRows(on_sites, on_columns, most, np.zeros(len(most)), np.arange(len(most)), heavy)
 
     def rows(self) -> CoverRows:
         return self._rows
 
     def values(self, x: Floats) -> Floats:
         return np.maximum(1 - self._shared @ x, 0)
+
+    def reachers(self, column: int) -> Indices:
+        """The places in the working set of the sites that cover this merged place."""
+        return self._shared.indices[self._shared.indptr[column] : self._shared.indptr[column + 1]]
 
     def row_against(self, selection: Indices) -> Rows | None:
         """If these sites miss too much, every selection has a site that reaches a place which they miss."""

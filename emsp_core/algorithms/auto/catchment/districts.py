@@ -12,7 +12,7 @@ from scipy import sparse
 from emsp_core.algorithms.auto import tuning
 from emsp_core.algorithms.auto.catchment.reaches import Patches, Reaches
 from emsp_core.algorithms.widest.scatter import farthest_first, sample
-from emsp_core.common.arrays import Floats, Indices
+from emsp_core.common.arrays import Floats, Indices, Mask
 from emsp_core.common.clock import Clock
 from emsp_core.sites.spaces import Space
 
@@ -27,6 +27,8 @@ class CoverRows:
     bends: Floats
     """1 for the rows that the master's slack eases."""
     keys: Indices
+    heavy: Mask
+    """The columns that are worth branching on."""
 
 
 @dataclass(frozen=True)
@@ -75,7 +77,8 @@ class Districts:
         most = np.append(1.0, self._on_places @ (self._patches.from_outside - 1))
         nothing = sparse.csr_array((1, self._on_sites.shape[1]))
         on_sites = sparse.vstack([nothing, -self._on_sites], format="csr")
-        return CoverRows(on_sites, self._on_columns(), most, np.append(1.0, self._column < 0), np.append(0, self._keys))
+        bends, keys = np.append(1.0, self._column < 0), np.append(0, self._keys)
+        return CoverRows(on_sites, self._on_columns(), most, bends, keys, np.zeros(len(self._totals), bool))
 
     def values(self, x: Floats) -> Floats:
         """The least that the columns can be at this point."""
