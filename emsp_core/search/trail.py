@@ -12,7 +12,7 @@ class Trail:
 
     sites: Indices | None = None
     """The working set."""
-    cliques: tuple[Indices, ...] = ()
+    cliques: tuple[Any, ...] = ()
     separation: tuple[str, float] = ("", 0.0)
     """The cliques hold under this rule, for this separation and any larger one."""
     cuts: tuple[Any, ...] = ()

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from emsp_core.algorithms.auto.base import Base
 from emsp_core.algorithms.auto.context import Context
+from emsp_core.algorithms.auto.master import Clique
 from emsp_core.algorithms.auto.pricing import Ceilings
 from emsp_core.common.arrays import Indices, Mask
 
@@ -25,6 +26,8 @@ class Branch:
     """No selection in this range that beats the best so far is worth more."""
     tree_failed: bool = False
     """Whether a core was too hard for our own tree. Larger ones then go straight to the integer solver."""
+    cliques: tuple[Clique, ...] = ()
+    """Those that mattered to the range that this one was split from."""
 
     def __post_init__(self) -> None:
         self.bound = min(self.bound, self.context.problem.most_spread(self.counts[1]))

@@ -8,10 +8,11 @@ import numpy as np
 
 from emsp_core.algorithms.auto import swaps, tuning
 from emsp_core.algorithms.auto.branch import Branch
+from emsp_core.algorithms.auto.branching import Node
 from emsp_core.algorithms.auto.catchment.core_cover import CoreCover
 from emsp_core.algorithms.auto.master import Master
 from emsp_core.algorithms.auto.products import Products
-from emsp_core.algorithms.auto.tree import Node, Tree
+from emsp_core.algorithms.auto.tree import Tree
 from emsp_core.common.arrays import Floats, Indices, Mask
 from emsp_core.sites.cliques import cover, membership
 from emsp_core.solvers.program import Outcome, Rows, Solution
@@ -42,7 +43,7 @@ class Core:
         if self.context.reaches is not None:
             held = master.selection(self._lower)
             master.cover = self._cover = CoreCover(self.context.reaches, master.sites, free[master.sites], held)
-        self._rows = [self._clique_rows(), self._twin_rows()]
+        self._rows = [self._twin_rows()]
         self._small = (self._lower != self._upper).sum() <= tuning.PRODUCT_SITES
         self._products: Products | None = None
         self._seen: set[bytes] = set()
@@ -59,6 +60,7 @@ class Core:
                 return partial
             self.branch.tree_failed = True
             self._seen.clear()  # the tree has dropped most of its cuts
+        self._rows.append(self._clique_rows())
         for rounds in count(1):
             solution = self._solve_once(tuning.CORE_NODES if partial else None)
             if solution.values is not None:
@@ -187,6 +189,6 @@ class Core:
         """Rows for the clashes in the core that the master's cliques miss."""
         master, clashes, cliques = self.master, self.context.clashes, []
         if clashes is not None:
-            known = [np.flatnonzero(clique.row) for clique in master.cliques]
+            known = [np.flatnonzero(clique.row) for clique in master.cliques if clique.most == 1]
             cliques = cover(clashes.neighbours(master.sites), self.context.clock, known)
         return Rows.of(membership(cliques, len(master.sites)), upper=1)

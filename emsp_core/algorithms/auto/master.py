@@ -21,13 +21,14 @@ _COVER_KEYS = -(10**7)  # below those of the limits
 
 @dataclass(eq=False)
 class Clique:
-    """Sites that all clash with each other."""
+    """Sites that all clash with each other; or a ring of such cliques, which allows more than one."""
 
     members: Indices
     row: Mask
     """Which of the master's sites are members."""
     enlarged: bool = False
     """Whether sites from outside the working set have had their chance to join."""
+    most: int = 1
 
 
 @dataclass(frozen=True)
@@ -133,6 +134,13 @@ class Master:
         self.cuts += [row for row in rows if isinstance(row, Cut)]
         self.cliques += [row for row in rows if isinstance(row, Clique)]
 
+    def adopt(self, cliques: Sequence[Clique]) -> None:
+        """Adds copies of another master's cliques."""
+        copies = [replace(clique) for clique in cliques]
+        for clique in copies:
+            self.place(clique)
+        self.add(copies)
+
     def retire(self, duals: Duals, patience: int) -> list[Clique]:
         """Drops the rows that have had no multiplier for `patience` rounds. Returns the cliques among them."""
         for row, age in self._ages.items():
@@ -184,7 +192,9 @@ class Master:
         dense[first_rule:, :m] = [np.ones(m), -np.ones(m), *(clique.row for clique in self.cliques)]
         dense[first_rule:, -1] = -1
         constants = [cut.constant for cut in self.cuts] - rows @ self.start + levels * least
-        parts = [_compress(dense, np.concatenate([constants, [utmost, -least], np.ones(len(self.cliques))]))]
+        parts = [
+            _compress(dense, np.concatenate([constants, [utmost, -least], [clique.most for clique in self.cliques]]))
+        ]
         if len(limits):
             rest = np.column_stack([limits.extras, np.zeros((len(limits), groups)), -np.ones(len(limits))])
             parts.append(Rows.of(sparse.hstack([weights, sparse.csr_array(rest)], format="csr"), upper=most))

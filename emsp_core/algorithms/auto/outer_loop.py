@@ -89,7 +89,7 @@ def _stages(branch: Branch) -> Iterator[list[Branch]]:
     if least < most:
         guess = master.selection(x)
         branch.guess = guess if context.clashes is None else context.clashes.apart(guess, most)
-        branch.promising = master.sites
+        branch.promising, branch.cliques = master.sites, tuple(master.cliques)
         yield _split(branch, least + round(x.sum()) - master.counts_inside[0])
     fractional = master.sites[(x > 1e-6) & (x < 1 - 1e-6)]
     size = tuning.FIRST_CORE + len(fractional)
@@ -111,6 +111,7 @@ def _first_master(branch: Branch) -> Master:
     master, held = Master(context, _objective(branch), branch.counts), branch.base.holds
     guess = np.isin(np.arange(len(held)), branch.guess, kind="table")
     master.move_to(np.append(branch.promising, np.flatnonzero((guess != held) | np.where(held, ~may, must))))
+    master.adopt(branch.cliques)
     at_guess = master.objective.cuts_at(master.sites, guess[master.sites] - master.start)
     master.add(at_guess or master.objective.cuts_at(master.sites, 1 - master.start))
     return master

@@ -142,7 +142,7 @@ def _charges(master: Master, duals: Duals) -> tuple[Floats, float, float]:
     size = float(prices @ (1 + np.abs(limits.most)))
     for clique, multiplier in duals.cliques.items():
         charges[clique.members] += multiplier
-        allowance, size = allowance + multiplier, size + multiplier
+        allowance, size = allowance + multiplier * clique.most, size + multiplier * clique.most
     if duals.cover is not None and master.context.reaches is not None:
         charges = charges - master.context.reaches.sums(duals.cover.for_places)
         allowance, size = allowance - duals.cover.least, size + duals.cover.size

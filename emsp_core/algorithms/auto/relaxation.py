@@ -6,10 +6,10 @@ import numpy as np
 
 from emsp_core.algorithms.auto import swaps, tuning
 from emsp_core.algorithms.auto.branch import Branch
+from emsp_core.algorithms.auto.crowding import broken_cliques, broken_rings
 from emsp_core.algorithms.auto.master import Clique, Duals, Master
 from emsp_core.algorithms.auto.pricing import price
 from emsp_core.common.arrays import Floats, Indices
-from emsp_core.sites.cliques import bitsets, grow
 
 
 class Relaxation:
@@ -111,22 +111,13 @@ class Relaxation:
 
     def _violated_cliques(self) -> list[Clique]:
         master, x = self.master, self.x
-        limit = max([1.0, *(x[clique.row].sum() for clique in master.cliques)]) + 1e-3
-        found = [clique for clique in self._resting if x[clique.row].sum() > limit]
+        allowed = self._slack + 1e-3
+        found = [clique for clique in self._resting if x[clique.row].sum() > clique.most + allowed]
         self._resting = [clique for clique in self._resting if clique not in found]
         # Cliques take the heaviest sites first, and then those that the recent points have used.
         order = np.lexsort((-self._merit(), -self._centre, -x))
-        neighbours, weights = bitsets(master.clash[order][:, order]), x[order].tolist()
-        support = (1 << int((x > 1e-6).sum())) - 1
-        seen = {frozenset(np.flatnonzero(clique.row[order] & (x[order] > 1e-6)).tolist()) for clique in found}
-        for first in range(support.bit_length()):
-            heavy = frozenset([first, *grow(neighbours, neighbours[first] & support)])
-            if heavy not in seen and sum(weights[place] for place in heavy) > limit:
-                seen.add(heavy)
-                row = np.zeros(len(x), bool)
-                row[order[[first, *grow(neighbours, neighbours[first])]]] = True
-                found.append(Clique(master.sites[row], row))
-        return found
+        found += broken_cliques(master, x, order, 1 + allowed, found)
+        return found + (broken_rings(master, x) if self._calm and len(found) <= tuning.FEW_CLIQUES else [])
 
     def _merit(self) -> Floats:
         master = self.master

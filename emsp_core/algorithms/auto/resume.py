@@ -9,7 +9,7 @@ import pandas as pd
 from emsp_core import rules
 from emsp_core.algorithms.auto.branch import Branch
 from emsp_core.algorithms.auto.context import Context
-from emsp_core.algorithms.auto.master import Clique, Master
+from emsp_core.algorithms.auto.master import Master
 from emsp_core.common.arrays import Indices
 
 
@@ -32,10 +32,7 @@ def pick_up(master: Master, branch: Branch) -> bool:
     master.move_to(np.concatenate([trail.sites, branch.guess, np.flatnonzero(branch.domain()[0])]))
     rule, reach = trail.separation
     if rule == problem.separation_rule and reach <= rules.reach(problem):
-        cliques = [Clique(members, np.zeros(0, bool)) for members in trail.cliques]
-        for clique in cliques:
-            master.place(clique)
-        master.add(cliques)
+        master.adopt([replace(clique, enlarged=clique.most > 1) for clique in trail.cliques])
     if trail.model == _signature(master):
         rows = master.objective.rows(trail.cuts, master.sites)
         master.add([replace(cut, row=row) for cut, row in zip(trail.cuts, rows, strict=True)])
@@ -46,7 +43,7 @@ def leave(master: Master) -> None:
     problem, trail = master.context.problem, master.context.search.trail
     if not master.base.holds.any():
         trail.sites, trail.cuts, trail.model = master.sites, tuple(master.cuts), _signature(master)
-        trail.cliques = tuple(clique.members for clique in master.cliques)
+        trail.cliques = tuple(replace(clique) for clique in master.cliques)
         trail.separation = problem.separation_rule, rules.reach(problem)
 
 

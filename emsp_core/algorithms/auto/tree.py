@@ -7,36 +7,21 @@ times as long on cuts of its own, and then have to start again for each of ours.
 import heapq
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from emsp_core.algorithms.auto import tuning
+from emsp_core.algorithms.auto.branching import Branching, Node
 from emsp_core.algorithms.auto.catchment.core_cover import CoreCover
+from emsp_core.algorithms.auto.crowding import broken_cliques
 from emsp_core.algorithms.auto.master import Master
 from emsp_core.algorithms.auto.objective import Cut
-from emsp_core.common.arrays import Floats, Mask
+from emsp_core.common.arrays import Floats
 from emsp_core.solvers.program import Outcome, Rows
 
 _WHOLE = 1e-6
 _OTHER_KEYS = -(10**9)  # below those of the master's own rows
-
-
-@dataclass(frozen=True, slots=True)
-class Node:
-    """The selections that hold the sites in `lower`, and none outside `upper`.
-
-    After the sites, both have an entry for each merged place of a coverage rule: whether it is missed.
-    """
-
-    bound: float
-    lower: Mask
-    upper: Mask
-    step: tuple[int, int, float] | None = None
-    """The branching that made it: out (0) or in (1), the site, and how far that moved the site."""
-
-    def __lt__(self, other: "Node") -> bool:
-        return self.bound > other.bound
 
 
 class Tree:
@@ -57,8 +42,7 @@ class Tree:
         self.effort = 0
         """The linear programs solved so far."""
         self._last_used: dict[Cut, int] = {}
-        self._losses, self._trials = np.zeros((2, 2, len(self._choices)))
-        """For each site, out and in: how far branching has lowered the bound per unit, and how often it was tried."""
+        self._branching = Branching(master, cover, len(self._choices))
         self._rebuild()
 
     @property
@@ -76,20 +60,23 @@ class Tree:
             if (found := self._solve(node)) is None:
                 return
             values, level, gains = found
-            self._learn(node, level)
+            self._branching.learn(node, level)
             x, was_free = values[: len(self._master.sites)], node.lower != node.upper
             point = x if self._cover is None else np.append(x, self._cover.values(x))
             node = self._narrowed(node, level, gains, floor)
             fractional = was_free & (np.minimum(point, 1 - point) > _WHOLE) & self._heavy
             if node.bound <= floor:
                 break
+            if self._crowded(x, gains):
+                continue
             if not fractional[: len(x)].any():
                 self._take(values)
                 self._rebuild()
             elif rounds < tuning.NODE_ROUNDS and self._cut(x, tuning.NODE_DEPTH * (level - floor)):
                 rounds += 1
             elif (choices := fractional & (node.lower != node.upper)).any():
-                node, rounds = self._branch(node, point, choices), 0
+                (node, sibling), rounds = self._branching.split(node, point, gains, choices), 0
+                heapq.heappush(self._open, sibling)
         self._closed = max(self._closed, node.bound)
 
     def _floor(self) -> float:
@@ -126,6 +113,17 @@ class Tree:
         self._closed = max(self._closed, min(node.bound, against[fixed].max(initial=-math.inf)))
         return Node(min(node.bound, level), node.lower | (fixed & (gains > 0)), node.upper & ~(fixed & (gains < 0)))
 
+    def _crowded(self, x: Floats, gains: Floats) -> bool:
+        """Adds the cliques that x breaks, and returns whether there are any."""
+        master = self._master
+        if master.context.clashes is None:
+            return False
+        cliques = broken_cliques(master, x, np.lexsort((-gains[: len(x)], -x)), 1.02)
+        if cliques:
+            master.add(cliques)
+            self._rebuild()
+        return bool(cliques)
+
     def _cut(self, x: Floats, least_depth: float) -> bool:
         master = self._master
         cuts = master.objective.cuts_at(master.sites, x - master.start, self.effort % 2)
@@ -135,28 +133,6 @@ class Tree:
         self._search.lp_cuts += len(cuts)
         self._rebuild()
         return True
-
-    def _learn(self, node: Node, level: float) -> None:
-        if node.step is not None:
-            side, site, distance = node.step
-            self._losses[side, site] += max(node.bound - level, 0) / distance
-            self._trials[side, site] += 1
-
-    def _branch(self, node: Node, x: Floats, choices: Mask) -> Node:
-        """Splits on the site that promises to lower both sides most. Returns the side that the point leans to."""
-        usual = (self._losses.sum(axis=1, keepdims=True) + 1e-9) / (self._trials.sum(axis=1, keepdims=True) + 1)
-        rates = (self._losses + usual) / (self._trials + 1)
-        m = len(self._master.sites)
-        rates[:, m:] *= np.where(self._trials[:, m:] == 0, tuning.PLACE_BONUS, 1)
-        site = int(np.where(choices, rates.prod(axis=0) * x * (1 - x), -1).argmax())
-        alone = np.arange(len(x)) == site
-        outside = Node(node.bound, node.lower, node.upper & ~alone, (0, site, x[site]))
-        inside = Node(node.bound, node.lower | alone, node.upper, (1, site, 1 - x[site]))
-        if self._cover is not None and site >= m:
-            barred = np.isin(np.arange(len(x)), self._cover.reachers(site - m), kind="table")
-            inside = replace(inside, upper=node.upper & ~barred | node.lower)
-        heapq.heappush(self._open, inside if x[site] < 0.5 else outside)
-        return outside if x[site] < 0.5 else inside
 
     def _rebuild(self) -> None:
         """Writes the program afresh, without the cuts that have been idle longest."""

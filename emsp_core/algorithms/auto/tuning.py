@@ -50,6 +50,12 @@ CLIQUE_BATCH = 96
 """Sites that join a clique by exact comparison at a time."""
 CLIQUE_CROWD = 1500
 """With more candidates than this, comparing all pairs costs more than a larger clique is worth."""
+RINGS = 10
+"""Rings of cliques that may be added in one round."""
+RING_DEPTH = 0.03
+"""How far a ring must be broken, for its size."""
+FEW_CLIQUES = 3
+"""Rings are sought once a round finds no more broken cliques than this."""
 
 DISTRICTS = (40, 400)
 """The fewest and the most districts into which the places to cover are divided."""
