@@ -4,12 +4,14 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from emsp_core.common.numerals import readings
 from emsp_core.readers.contents import cell_text
 from emsp_core.readers.headings import EASTING, LATITUDE, LONGITUDE, NORTHING, any_of, words
-from emsp_core.readers.positions.degrees import could_be_angle
+from emsp_core.readers.positions.degrees import could_be_angle, read_angles
+from emsp_core.readers.positions.land import fits_land_better_swapped
 from emsp_core.readers.positions.located import Position
 from emsp_core.readers.positions.pairs import could_be_pair, first_axis
 from emsp_core.readers.positions.shapes import looks_like_shape
@@ -66,12 +68,12 @@ def single_column(heading: str, cells: Sequence[Any], named: bool = False) -> Po
     # Many of the addresses in a list may have been given no point.
     if _share(map(could_be_pair, decimal), len(cells)) > (1 / 10 if trusted else 1 / 2):
         return Position("pair", (heading,))
-    pairs = [text for text in texts if trusted and not readings(text)]
+    pairs = [text for text in texts if trusted and not (readings(text) if named else looks_numeric(text))]
     return Position("pair", (heading,)) if _share(map(could_be_pair, pairs), len(cells)) > 1 / 2 else None
 
 
 def unheaded_position(table: pd.DataFrame) -> Position | None:
-    """With no header: the two columns of fractions, latitude first."""
+    """With no header: the two columns of fractions."""
     cells = samples(table)
     if split := unheaded_angles(cells):
         return split
@@ -81,7 +83,7 @@ def unheaded_position(table: pd.DataFrame) -> Position | None:
         return Position("planar", tuple(numeric))
     if len(fractional) == 2:  # with other numbers between them, they may be the minutes of two angles
         apart = abs(numeric.index(fractional[0]) - numeric.index(fractional[1])) > 1
-        return None if apart else Position("degrees", (fractional[1], fractional[0]))
+        return None if apart else _degrees(table, *fractional)
     # Among heights and other measures, degrees stand side by side and have the most decimals.
     decimals = {
         name: sum(len(re.sub(r".*[.,]|.*", "", cell_text(c), count=1)) for c in cells[name]) for name in fractional
@@ -89,8 +91,15 @@ def unheaded_position(table: pd.DataFrame) -> Position | None:
     finest = sorted(fractional, key=decimals.__getitem__)[-2:]
     places = sorted(map(list(cells).index, finest))
     if len(places) == 2 and places[1] - places[0] == 1:
-        return Position("degrees", (table.columns[places[1]], table.columns[places[0]]))
+        return _degrees(table, *table.columns[places])
     return None
+
+
+def _degrees(table: pd.DataFrame, first: str, second: str) -> Position:
+    """Latitude first, unless only the other order puts the sites on land."""
+    some = table.iloc[:: len(table) // _SAMPLE + 1]
+    points = np.column_stack([read_angles(some[second], "lon")[0], read_angles(some[first], "lat")[0]])
+    return Position("degrees", (first, second) if fits_land_better_swapped(points) else (second, first))
 
 
 def looks_numeric(cell: Any) -> bool:

@@ -120,7 +120,7 @@ def _id_rank(heading: str, name: str | None) -> int | None:
     if name is not None and (subject := _subject(words(name))) and _subject(text).startswith(subject):
         return 2  # "school_code" beside "school_name"
     if _PARENT.search(text) or _PARENT.fullmatch(re.sub(r"(id|code)$", "", text)):
-        return 8 if name is None else None
+        return 8 if name is None or _PARENT.search(words(name)) else None  # then the rows are those places
     if not _subject(text):
         return 3 if _ID.search(text) else 5
     if _ID.search(text) or glued:

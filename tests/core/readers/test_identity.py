@@ -27,6 +27,7 @@ def load(columns, headed=True):
         {"state_code": OTHER, "clinic_code": OWN, "name": NAMES},
         {"cod_municipio": OTHER, "cod_escola": OWN, "nome": NAMES},
         {"trust_code": OTHER, "school_code": OWN, "school_name": NAMES},
+        {"code_insee": OWN, "nom_commune": NAMES},
         {"postcode": OTHER, "ref": OWN},
         {"phone number": OTHER, "Nr.": OWN},
         {"ნომერი": OWN},

@@ -177,6 +177,15 @@ def test_columns_that_may_hold_part_of_the_position_are_pointed_out(data, doubt)
     assert reading.unsure and doubt in said(reading.sites)
 
 
+@pytest.mark.parametrize("form", ["a;{a[v]};{o[v]}", "a;{o[v]};{a[v]}"])
+def test_with_no_header_the_land_shows_which_column_is_the_latitude(form):
+    assert load_sites(written("", form, GERMANY)).coordinates.tolist() == GERMANY
+
+
+def test_a_decimal_comma_before_a_compass_point_is_no_pair():
+    assert not load_sites(b"geoBreite;geoLaenge\n50,78 N;6,09 E\n52,93 N;8,24 E\n").warnings
+
+
 def test_the_order_of_a_pair_is_told_and_the_other_can_be_had():
     data = b'n,coordinates\na,"[25.5, 20.5]"\nb,"[26.5, 21.5]"\n'
     reading = interpret(read_upload(data), Choices())
