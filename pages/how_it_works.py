@@ -15,6 +15,7 @@ def side_by_side(*panels: tuple[str, str]) -> None:
 
 
 towns, best, apart = example.sites(), example.best(), example.best(example.SEPARATION)
+most, fewest = example.most_that_fit(), example.fewest_that_cover()
 huddled, huddled_spread = example.huddled()
 
 with st.container(horizontal_alignment="center"), st.container(width=880):
@@ -68,13 +69,30 @@ with st.container(horizontal_alignment="center"), st.container(width=880):
         (pictures.closing_in(rounds, shown), f"Ceiling: {step.upper:,.0f} km. {verdict}"),
     )
 
-    st.subheader("5. What the verdict tells you", anchor=False)
+    st.subheader("5. Other questions take two proofs", anchor=False)
+    st.write(
+        "Ask how many sites fit, or how few reach everyone, and that number is pushed and proved first. Many choices "
+        "often tie on it, so the app then proves which of those is the most spread out."
+    )
+    side_by_side(
+        (
+            pictures.selection(towns, most.selected, lines=False, separation=example.SEPARATION),
+            f"At {example.SEPARATION:.0f} km apart, {len(most.selected)} towns fit and no more",
+        ),
+        (
+            pictures.selection(towns, fewest.selected, lines=False, separation=2 * example.RADIUS),
+            f"{len(fewest.selected)} towns, and no fewer, have all the others within {example.RADIUS:.0f} km",
+        ),
+    )
+
+    st.subheader("6. What the verdict tells you", anchor=False)
     st.markdown(
         """
 | The app says | It means |
 |---|---|
 | **Proved best** | No choice that keeps your rules beats this one by more than one part in a million. |
 | **Within 0.02% of the best** | The solve stopped early. This choice keeps every rule, and none beats it by more. |
+| **Best found, largest count not proved** | A goal's search stopped early. The app shows the limit that it proved. |
 | **No selection keeps these rules** | That is proved too. The app names the rules that clash, and a value that works. |
 | **Stopped before finding a selection** | Time ran out before any choice was found. Allow more time. |
 

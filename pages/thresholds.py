@@ -4,15 +4,14 @@ import streamlit as st
 
 from emsp_core import InputError
 from emsp_ui.common.text import escape
-from emsp_ui.session import state
+from emsp_ui.explore import outcome
 from emsp_ui.thresholds import controls, page
 
 try:
-    problem = state.current().problem()
+    problem = outcome.asked()[0]
 except InputError as error:
     st.error(escape(error))
     st.page_link("pages/explore.py", label="Mend the rules in Explore", icon=":material/tune:")
     st.stop()
 
-controls.draw(problem)
-page.draw(problem)
+page.draw(problem, can_start=controls.draw(problem))

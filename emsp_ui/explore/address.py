@@ -1,13 +1,15 @@
 """Keeps the browser's address and the session in step."""
 
 from dataclasses import dataclass
+from urllib.parse import urlencode
 
 import streamlit as st
 
 from emsp_core import InputError, Problem
+from emsp_ui.common.text import escape
 from emsp_ui.explore import page
 from emsp_ui.session import links, state, undo, workspace
-from emsp_ui.session.settings import starting_rules
+from emsp_ui.session.settings import Options, Rules, starting_rules
 
 
 @dataclass
@@ -23,9 +25,12 @@ def synchronise() -> None:
     if not address.read and "set" in shown and shown != _link():
         try:
             dataset, rules, options = links.read(shown)
-            sites = state.bundled(dataset)
-            session.use_problem(Problem(sites, **(rules or starting_rules(sites))))
-            session.options = options
+            sites, view = state.bundled(dataset), links.read_view(shown)
+            sites.find(view.plan or ())
+            usual = {} if rules or view.plan is not None else starting_rules(sites)
+            session.use_problem(Problem(sites, **(rules or usual)))
+            session.options, session.own_plan, session.suggested = options, view.plan, usual
+            session.length_unit = view.lengths
         except InputError as error:
             explore.notices.append(f"The link's settings were not used. {error}")
         if not workspace.was_restored():
@@ -35,6 +40,22 @@ def synchronise() -> None:
         st.query_params.from_dict(link)
 
 
+def share() -> None:
+    """The link to what is on show, or why there can be none."""
+    try:
+        link = links.spell(*_settings())
+    except InputError as error:
+        st.caption(f"**No link.** {escape(error)} Send the scenario file instead.")
+    else:
+        st.caption("A link to this question:")
+        st.code(f"{st.context.url or ''}?{urlencode(link, doseq=True)}", language=None, width=300)
+
+
 def _link() -> links.Link:
+    return links.write(*_settings())
+
+
+def _settings() -> tuple[str | None, Rules, Options, links.View]:
     session = state.current()
-    return links.write(session.sites.dataset, session.rules, session.options)
+    view = links.View(session.own_plan, session.length_unit)
+    return session.sites.dataset, session.rules, session.options, view

@@ -64,7 +64,7 @@ def _compare(best: Result, found: list[Result], size: tuple[int, int]) -> None:
         for title, ids in (("New", added), ("Dropped", dropped)):
             if ids:
                 st.caption(f"**{title}:** {escape(site_list(sites, ids))}")
-        downloads.button(other, ".csv", "Download this alternative")
+        downloads.button(other, ".csv", "Download this alternative", about=f"alternative-{place + 1}")
     with right:
         marks = [
             maps.Marks("Kept", [site for site in other.selected if site in before], radius=4),

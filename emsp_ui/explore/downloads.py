@@ -1,13 +1,20 @@
 """Taking the result away. A file is built only when its button is clicked."""
 
-from collections.abc import Mapping
-from functools import partial
+import re
+from collections.abc import Callable
+from functools import cache
+from pathlib import PurePath
 from typing import Any
 
+import pandas as pd
 import streamlit as st
 
-from emsp_core import Result, Scenario, exports, scenario
+from emsp_core import EmspError, Result, Scenario, exports, scenario
+from emsp_core.exports import tables
 from emsp_core.exports.report import report
+from emsp_core.rules.existing import Existing
+from emsp_core.sites.tabulate import distinct_names, tabulate
+from emsp_ui.explore import address
 from emsp_ui.session import state
 from emsp_ui.thresholds import sweeping
 
@@ -19,37 +26,81 @@ _FILES = {
     ".gpkg": ("GeoPackage", "map", "sites"),
     ".json": ("Scenario, to reopen later", "save", "scenario"),
 }
+_MAY_HAVE_NOTES = (".xlsx", ".geojson")
 
 
 def menu(result: Result) -> None:
     answered = bool(result.selected) or result.status == "infeasible"
-    with st.popover("Download", disabled=not answered, width="stretch"), st.container(gap="xsmall"):
+    with st.popover("Download or link", disabled=not answered, width="stretch"), st.container(gap="xsmall"):
         for extension, (label, _, kind) in _FILES.items():
             if extension in exports.formats_for(result.problem.sites) and (result.selected or kind != "sites"):
-                button(result, extension, label, key=f"download{extension}", type="tertiary")
+                title = f"New sites, {label}" if result.existing and kind == "sites" else label
+                button(result, extension, title, key=f"download{extension}", type="tertiary")
+        if result.selected and result.existing:
+            st.download_button(
+                "New and existing sites, CSV",
+                lambda: tables.to_csv(with_existing(result)),
+                file_name(result, "all-sites", ".csv"),
+                exports.FORMATS[".csv"],
+                on_click="ignore",
+                icon=":material/domain:",
+                type="tertiary",
+            )
+        address.share()
 
 
-def button(
-    result: Result, extension: str, label: str, *, plans: Mapping[str, Result] | None = None, **looks: Any
-) -> None:
-    """A report or a scenario also holds `plans`, by default all that are kept."""
+def button(result: Result, extension: str, label: str, *, about: str | None = None, **looks: Any) -> None:
+    """A report or a scenario also holds the kept plans. `about` ends the file's name."""
     session = state.current()
-    plans = dict(session.plans if plans is None else plans)
+    kept, options = dict(session.plans), session.options.keywords()
     sweep, (_, icon, kind) = sweeping.finished_sweep(), _FILES[extension]
+    kind = "new-sites" if kind == "sites" and result.existing else kind
+    name = file_name(result, about or kind, extension)
+
+    @cache
+    def made() -> tuple[bytes, list[str]]:
+        notes: list[str] = []
+        if extension == ".json":
+            return scenario.dumps(Scenario.of(result, options, sweep, kept)), notes
+        if extension == ".html":
+            return report(result, sweep, kept).encode(), notes
+        return exports.render(result, extension, sweep=sweep, options=options, tell=notes.append), notes
+
     st.download_button(
         label,
-        partial(_render, result, extension, sweep, session.options.keywords(), plans),
-        file_name=f"{result.problem.sites.dataset or 'emsp'}-{kind}{extension}",
+        lambda: made()[0],
+        file_name=name,
         mime=exports.FORMATS[extension],
-        on_click="ignore",
+        on_click=(lambda: _tell(name, made)) if extension in _MAY_HAVE_NOTES else "ignore",
         icon=f":material/{icon}:",
         **looks,
     )
 
 
-def _render(result: Result, extension: str, sweep: Any, options: Any, plans: Mapping[str, Result]) -> bytes:
-    if extension == ".json":
-        return scenario.dumps(Scenario.of(result, options, sweep, plans))
-    if extension == ".html":
-        return report(result, sweep, plans).encode()
-    return exports.render(result, extension, sweep=sweep, options=options)
+def file_name(result: Result, about: str, extension: str) -> str:
+    """The data, the question and the kind of file, such as au-towns-smallest-count-12-sites.csv."""
+    sites, aim = result.problem.sites, result.question.aim
+    label = PurePath(sites.label).stem if PurePath(sites.label).suffix[1:].isalpha() else sites.label
+    parts = [(sites.dataset or label)[:50], aim.title[:40] if aim else "spread", len(result.selected) or "", about]
+    return re.sub(r"[\W_]+", "-", " ".join(map(str, parts))).strip("-").lower() + extension
+
+
+def with_existing(result: Result) -> pd.DataFrame:
+    """The new sites and then the existing ones, with a first column that tells which is which."""
+    new, problem = exports.site_table(result), result.problem
+    there = [tabulate(source.take(places)) for source, places in problem.rule(Existing).parts]
+    table = pd.concat([part.astype(object) for part in (new, *there)], ignore_index=True)
+    kinds = ["new"] * len(new) + ["existing"] * (len(table) - len(new))
+    table.insert(0, distinct_names(["new_or_existing"], table.columns)[0], kinds)
+    return table
+
+
+def _tell(name: str, made: Callable[[], tuple[bytes, list[str]]]) -> None:
+    """The browser fetches the file on a thread that cannot draw, so its notes are asked for here."""
+    try:
+        notes = made()[1]
+    except EmspError as error:
+        notes = [str(error)]
+    if notes:
+        state.current().notice = (f"About {name}:", *dict.fromkeys(notes))
+        st.rerun()

@@ -8,6 +8,7 @@ from emsp_core import InputError
 from emsp_core import scenario as scenarios
 from emsp_core.readers.datasets import DATASETS
 from emsp_core.readers.generate import MAX_DIMENSIONS, random_sites
+from emsp_ui.common import units
 from emsp_ui.explore import page, widgets
 from emsp_ui.session import state
 from emsp_ui.session.presets import PRESETS
@@ -50,13 +51,14 @@ def examples() -> None:
         on_click=lambda: _open_example(st.session_state["example"]),
     )
     if story := _story():
-        st.info(story)
+        st.info(units.retold(story))
 
 
 def _story() -> str | None:
     """What the current settings are an example of, for as long as they are unchanged."""
     session = state.current()
-    same = (p for p in list(PRESETS.values())[1:] if p.dataset == session.sites.dataset and p.rules == session.rules)
+    now = (session.sites.dataset, session.rules, session.own_plan)
+    same = (preset for preset in list(PRESETS.values())[1:] if (preset.dataset, preset.rules, preset.plan) == now)
     preset, generated = next(same, None), page.current().random
     if preset and preset.random:
         ours = generated and generated[0] is session.sites and tuple(generated[1].values()) == preset.random
@@ -98,10 +100,12 @@ def _regenerate(arguments: dict[str, int], name: str, value: int) -> None:
 def _open_example(title: str) -> None:
     session, preset = state.current(), PRESETS[title]
     with state.turn():
+        session.own_plan, page.current().lent = None, None
         if preset.random:
             _generate(dict(zip(_GENERATOR, preset.random, strict=True)), preset.rules)
         else:
             session.use_sites(state.bundled(str(preset.dataset)), preset.rules)
+        session.own_plan, session.suggested = preset.plan, None
 
 
 def _open_scenario() -> None:

@@ -1,17 +1,19 @@
 """How many sites, and how far apart."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from emsp_core import InputError, Problem
 from emsp_core.questions.widest import estimate_widest
+from emsp_ui.common import units
+from emsp_ui.common.text import escape
 from emsp_ui.explore import widgets
 from emsp_ui.session import state
-from emsp_ui.session.settings import Rules, usual_count
+from emsp_ui.session.settings import LENGTHS, Rules, usual_count
 
 _EXACT, _RANGE, _FREE = "Exactly", "Range", "Any"
 _HEADROOM = 1.25  # the estimate is low, and the slider should reach the largest separation that works
@@ -28,22 +30,21 @@ class _Estimate:
 
 
 def separation() -> None:
-    session = state.current()
-    asked = session.rules.get("separation", 0.0)
-    value = _reached() if asked == "max" else min(float(asked), _LARGEST_SHOWN)
-    top, step = slider_range(_widest(), value)
+    session, scale = state.current(), units.lengths()
+    value = scale.shown(min(float(session.rules.get("separation", 0.0)), _LARGEST_SHOWN))
+    top, step = slider_range(scale.shown(_widest()), value)
     decimals = max(0, -math.floor(math.log10(step)))
     widgets.bound(
         st.slider,
         "Least distance between sites",
         value,
-        lambda new: session.change(separation=round(new, decimals + 6)),
+        lambda new: session.change(separation=scale.meant(round(new, decimals + 6))),
         "separation",
-        variant=top,
+        variant=(top, scale),
         min_value=0.0,
         max_value=top,
         step=step,
-        format=f"%.{decimals}f {_unit()}",
+        format=f"%,.{decimals}f {scale.unit.replace('%', '%%')}",
         help="The separation. Without it, the most spread-out sites bunch together at the edges.",
     )
 
@@ -57,43 +58,51 @@ def slider_range(widest: float, value: float) -> tuple[float, float]:
 
 
 def count() -> None:
-    mode = _count_mode()
+    mode, session = _count_mode(), state.current()
     if mode == _EXACT:
-        widgets.rule(st.number_input, "Number of sites", "count", min_value=1, step=1)
+        adding = any(name.startswith("existing") for name in session.rules)
+        widgets.rule(st.number_input, f"Number of {'new ' * adding}sites", "count", min_value=1, step=1)
     elif mode == _RANGE:
         fewest, most = st.columns(2)
         with fewest:
             widgets.rule(widgets.whole_number, "Fewest sites", "min_count")
         with most:
             widgets.rule(widgets.whole_number, "Most sites", "max_count", least=1)
-    else:
+    elif session.own_plan is None:
         st.caption("The number of sites is free: the other rules decide it.")
 
 
-def more() -> None:
-    session = state.current()
-    asked = session.rules.get("separation", 0.0)
-    widgets.bound(
-        st.toggle,
-        "As far apart as possible",
-        asked == "max",
-        lambda on: session.change(separation="max" if on else _reached()),
-        "widest",
-        help="Finds the largest separation that the other rules allow, then the best spread at it.",
-    )
-    widgets.bound(
-        st.number_input,
-        f"Exact separation ({_unit()})",
-        _reached() if asked == "max" else float(asked),
-        lambda new: session.change(separation=new),
+def count_mode() -> None:
+    looks: dict[str, Any] = {"options": [_EXACT, _RANGE, _FREE], "required": True}
+    widgets.bound(st.segmented_control, "How many sites", _count_mode(), _set_count_mode, "count-mode", **looks)
+
+
+def exact_separation() -> None:
+    session, scale = state.current(), units.lengths()
+    widgets.number(
+        scale.label("Exact separation"),
+        scale.shown(float(session.rules.get("separation", 0.0))),
+        lambda new: session.change(separation=scale.meant(new or 0.0)),
         "exact-separation",
-        min_value=0.0,
-        step=slider_range(_widest(), 0)[1],
-        format="%g",
+        step=length_step(),
     )
-    modes = [_EXACT, _RANGE, _FREE]
-    choose: Callable[..., Any] = st.segmented_control
-    widgets.bound(choose, "How many sites", _count_mode(), _set_count_mode, "count-mode", options=modes, required=True)
+
+
+def length_step() -> float:
+    """In the unit that lengths are shown in."""
+    return slider_range(units.lengths().shown(_widest()), 0)[1]
+
+
+def measuring() -> None:
+    session = state.current()
+    if units.library_unit() == "km":
+        looks: dict[str, Any] = {"options": units.KM_IN, "required": True}
+        change = partial(setattr, session, "length_unit")
+        widgets.bound(st.segmented_control, "Show lengths in", session.length_unit, change, "length-unit", **looks)
+    if len(distances := _distances()) > 1:
+        chosen = session.rules.get("distance", next(iter(distances)))
+        looks = {"options": distances, "format_func": distances.get, "variant": distances}
+        widgets.bound(st.radio, "Distance", chosen, _set_distance, "distance", **looks)
     widgets.rule(
         st.radio,
         "The separation holds",
@@ -103,11 +112,6 @@ def more() -> None:
         format_func=_SEPARATION_RULES.get,
         help="Around every candidate is the paper's stricter form: no candidate may have two chosen sites this near.",
     )
-    if len(distances := _distances()) > 1:
-        chosen = session.rules.get("distance", next(iter(distances)))
-        widgets.bound(
-            st.radio, "Distance", chosen, _set_distance, "distance", options=distances, format_func=distances.get
-        )
 
 
 def _count_mode() -> str:
@@ -126,40 +130,29 @@ def _set_count_mode(mode: str) -> None:
 def _distances() -> dict[str, str]:
     sites, distances = state.current().sites, {}
     if sites.matrix is not None:
-        distances["given"] = "As given in the file"
+        distances["given"] = f"By travel, in {escape(sites.unit)}" if sites.travel else "As given in the file"
     if sites.geographic:
-        distances["great-circle"] = "Along the Earth, in km"
+        distances["great-circle"] = "Straight, along the Earth"
     if sites.coordinates is not None:
         distances["euclidean"] = "Flat, in raw degrees" if sites.geographic else "Straight line"
     return distances
 
 
 def _set_distance(distance: str) -> None:
-    """Keeps the separation about the same length in the new unit."""
+    """Keeps the separation and the radius about the same length in the new unit."""
     session, before = state.current(), _widest()
     session.change(distance=None if distance == next(iter(_distances())) else distance)
-    if (asked := session.rules.get("separation", 0.0)) != "max" and before:
-        session.change(separation=float(f"{asked * _widest() / before:.2g}"))
-
-
-def _unit() -> str:
-    session = state.current()
-    distance = session.rules.get("distance", next(iter(_distances())))
-    return {"great-circle": "km", "euclidean": "degrees" if session.sites.geographic else "units"}.get(
-        distance, "units"
-    )
-
-
-def _reached() -> float:
-    """The separation of the result on show."""
-    result = state.current().result
-    return 0.0 if result is None or result.problem.separation == "max" else result.problem.separation
+    for name in LENGTHS:
+        if isinstance(asked := session.rules.get(name), int | float) and before:
+            session.change(**{name: float(f"{asked * _widest() / before:.2g}")})
 
 
 def _widest() -> float:
     session, known = state.current(), state.page_state(_Estimate)
     sites, rules = session.sites, session.rules
     count = rules.get("count") or rules.get("min_count") or min(rules.get("max_count", 20), usual_count(sites), 20)
+    if isinstance(count, str):
+        count = usual_count(sites)
     simple: Rules = {"count": min(max(count, 2), len(sites)), "distance": rules.get("distance")}
     if known.of != (of := (sites.fingerprint, *simple.values())):
         try:

@@ -3,12 +3,16 @@
 import uuid
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import streamlit as st
 from streamlit.runtime.scriptrunner_utils.script_run_context import ThreadState, get_script_run_ctx
 
+from emsp_core.common import words
 from emsp_ui.session import state
+
+_HARD_TO_READ = 10_000
 
 
 @dataclass
@@ -91,6 +95,15 @@ def rule(widget: Callable[..., Any], label: str, name: str, default: Any = None,
 def whole_number(label: str, *, least: int = 0, **more: Any) -> None:
     """A number input that may be left blank."""
     st.number_input(label, min_value=least, value=None, step=1, **more)
+
+
+def number(label: str, value: float | None, on_change: Callable[[Any], None], key: str, **more: Any) -> None:
+    """A number of at least 0 that may be left blank. The box cannot show separators, so a large one is repeated."""
+    looks = {"min_value": 0.0, "step": 1.0, "format": "%.10g"} | more
+    with st.container(gap="xxsmall"):
+        bound(partial(st.number_input, value=None), label, value, on_change, key, **looks)
+        if value is not None and abs(value) >= _HARD_TO_READ:
+            st.caption(words.number(value, 10))
 
 
 def then_rerun_page(action: Callable[..., None]) -> Callable[..., None]:

@@ -7,7 +7,7 @@ import numpy as np
 from emsp_core import Problem, Result, Sites, load_sites, solve
 from emsp_core.search import Step
 
-COUNT, SEPARATION = 7, 35.0
+COUNT, SEPARATION, RADIUS = 7, 35.0, 30.0
 WIDTH, HEIGHT = 140.0, 90.0
 
 
@@ -22,6 +22,16 @@ def sites() -> Sites:
 @cache
 def best(separation: float = 0.0) -> Result:
     return solve(Problem(sites(), count=COUNT, separation=separation))
+
+
+@cache
+def most_that_fit() -> Result:
+    return solve(Problem(sites(), count="max", separation=SEPARATION))
+
+
+@cache
+def fewest_that_cover() -> Result:
+    return solve(Problem(sites(), count="min", cover_radius=RADIUS, min_covered="100%"))
 
 
 def huddled() -> tuple[tuple[str, ...], float]:

@@ -6,11 +6,10 @@ from emsp_core import Result
 from emsp_core.common import words
 from emsp_core.common.arrays import Floats
 from emsp_core.exports import layout, palette
+from emsp_ui.common.units import KM_IN
 from emsp_ui.map.drawing import Drawing, Marks
 from emsp_ui.map.geometry import layout_of
 from emsp_ui.map.symbols import Symbol
-
-_KM_IN = {"km": 1.0, "m": 0.001, "mi": 1.609344}
 
 
 def draw(drawing: Drawing, result: Result, length_unit: str, small: bool) -> None:
@@ -31,7 +30,7 @@ def draw(drawing: Drawing, result: Result, length_unit: str, small: bool) -> Non
 
     if layout.discs_are_true(problem):
         if reach := layout.cover_radius(result):
-            length = words.distance(reach / _KM_IN[length_unit], length_unit) if on_sphere else words.number(reach)
+            length = words.distance(reach / KM_IN[length_unit], length_unit) if on_sphere else words.number(reach)
             symbol = Symbol(palette.COVERED, radius=7, opacity=0.12, dashed=True)
             drawing.add_discs(reaching, reach, on_sphere, symbol, f"Within {length}")
         elif not isinstance(problem.separation, str):  # two discs around each site are one too many to read

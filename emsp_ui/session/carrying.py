@@ -16,10 +16,12 @@ from emsp_ui.session.settings import Rules
 _LARGEST_GROUP = 3  # some rules are accepted only together, such as a column and its limit
 
 
-def carried(rules: Rules, old: Sites, new: Sites, usual: Rules) -> tuple[Rules, list[str]]:
-    """The rules that apply to the new sites, and a sentence for each loss. `usual` stands in for a lost rule."""
-    wanted: Rules = {}
-    losses = []
+def carried(rules: Rules, old: Sites, new: Sites, usual: Rules, beside: Rules) -> tuple[Rules, list[str]]:
+    """The rules that apply to the new sites, and a sentence for each loss.
+
+    `usual` stands in for a lost rule, and `beside` has rules that were made for the new sites.
+    """
+    wanted, losses = dict(beside), []
     for name, value in rules.items():
         if _names_sites(value, old):
             left = still_there(value, old, new)
@@ -30,7 +32,7 @@ def carried(rules: Rules, old: Sites, new: Sites, usual: Rules) -> tuple[Rules, 
             losses.append(f"{_described(name, value)}. These sites are measured in another unit.")
         else:
             wanted[name] = value
-    kept = _accepted(wanted, new)
+    kept = accepted(wanted, new)
     refused = {name: value for name, value in wanted.items() if name not in kept}
     for name, value in refused.items():
         if isinstance(value, Mapping | tuple | list) and not _names_sites(value, sites=new):
@@ -64,7 +66,8 @@ def still_there(ids: Iterable[str], old: Sites, new: Sites) -> tuple[str, ...]:
     return tuple(site for site, stays in zip(shared, same, strict=True) if stays)
 
 
-def _accepted(wanted: Rules, sites: Sites) -> Rules:
+def accepted(wanted: Rules, sites: Sites) -> Rules:
+    """As many of the rules as make a problem. Of two that contradict each other, the earlier stays."""
     if not _objection(wanted, sites):
         return dict(wanted)
     kept: Rules = {}

@@ -12,13 +12,69 @@ class Preset:
     dataset: str | None = None
     random: tuple[int, int, int] | None = None
     """The number of sites, dimensions and seed, in place of a bundled set."""
+    plan: tuple[str, ...] | None = None
+    """A plan to judge."""
 
+
+_CAPITALS = ("2147714", "2158177", "2174003", "2063523", "2078025", "2163355", "2073124", "2172517")  # of au-towns
+_PEOPLE: Rules = {"cover_weight": "population"}
 
 PRESETS = {
-    "Fifty postcodes, 100 km apart": Preset(
+    "Fifty postcodes, 300 km apart": Preset(
         "Spread alone would crowd the sites into the far corners. The separation keeps them apart.",
         FIRST_RULES,
         FIRST_SET,
+    ),
+    "Add to the state capitals": Preset(
+        "Eight capitals have an office already. Twelve more keep 500 km from those and from each other.",
+        {"count": 12, "separation": 500.0, "existing": _CAPITALS, "cover_radius": 200.0} | _PEOPLE,
+        "au-towns",
+    ),
+    "As many masts as fit": Preset(
+        "The most Pacific towns that can have a mast, if two masts within 50 km would interfere.",
+        {"count": "max", "separation": 50.0},
+        "pacific-towns",
+    ),
+    "The fewest depots for 90% of people": Preset(
+        "How few towns have nine in ten Australians within 100 km?",
+        {"count": "min", "cover_radius": 100.0, "min_covered": "90%"} | _PEOPLE,
+        "au-towns",
+    ),
+    "Airports as far apart as possible": Preset(
+        "Twelve European airports for spare parts, so that no one storm closes two.",
+        {"count": 12, "separation": "max"},
+        "europe-airports",
+    ),
+    "Ten hospitals for the most people": Preset(
+        "Ten Pacific towns that have the most people within 50 km.",
+        {"count": 10, "cover_radius": 50.0, "min_covered": "max"} | _PEOPLE,
+        "pacific-towns",
+    ),
+    "A café near every café": Preset(
+        "Five collection points in Helsinki, so that the longest walk from any café is as short as it can be.",
+        {"count": 5, "cover_radius": "min"},
+        "helsinki-cafes",
+    ),
+    "The largest towns, well apart": Preset(
+        "Fifteen Pacific towns with the most residents, and no two within 100 km.",
+        {"count": 15, "separation": 100.0, "score": "population", "min_score": "max"},
+        "pacific-towns",
+    ),
+    "The cheapest network of airports": Preset(
+        "The cheapest hubs that have 90% of Europe's airports within 400 km.",
+        {"cost": "cost", "budget": "min", "cover_radius": 400.0, "min_covered": "90%"},
+        "europe-airports",
+    ),
+    "Judge the capitals as a plan": Preset(
+        "A manager proposes the eight capitals. Could eight other towns have more people within 50 km?",
+        {"cover_radius": 50.0, "min_covered": "max"} | _PEOPLE,
+        "au-towns",
+        plan=_CAPITALS,
+    ),
+    "Cafés four minutes' walk apart": Preset(
+        "Ten Helsinki cafés, by walking time. The last tab under the map shows what straight lines would get wrong.",
+        {"count": 10, "separation": 4.0},
+        "helsinki-cafes",
     ),
     "A presence in every state": Preset(
         "Forty towns, with at least 2 and at most 8 in each state or territory.",
@@ -31,9 +87,9 @@ PRESETS = {
         "pacific-towns",
     ),
     "Clinics on a budget": Preset(
-        "Fixed-cost model: 25 towns that are home to 8 million people, within a budget.",
+        "Fixed-cost model: 25 towns that are home to 2 million people, within a budget.",
         {"count": 25, "separation": 100.0}
-        | {"capacity": "population", "min_capacity": 8e6, "cost": "cost", "budget": 14_000.0},
+        | {"capacity": "population", "min_capacity": 2e6, "cost": "cost", "budget": 14_000.0},
         "au-towns",
     ),
     "Air freight with handling costs": Preset(

@@ -17,17 +17,19 @@ from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from functools import cache
-from typing import Any, Literal, TypeVar
+from typing import Any, TypeVar
 
+import numpy as np
 import streamlit as st
 
 from emsp_core import Problem, Result, Sites, load_sites
 from emsp_core.scenario import Scenario
 from emsp_ui.session import carrying
-from emsp_ui.session.settings import FIRST_RULES, FIRST_SET, Options, Rules, starting_rules
+from emsp_ui.session.settings import FIRST_RULES, FIRST_SET, LENGTHS, LengthUnit, Options, Rules, starting_rules
 
 T = TypeVar("T")
 MOST_SWEEPS = 20
+_SMALL_AREA = 0.1  # degrees across, or about 10 km
 
 
 @cache
@@ -51,6 +53,8 @@ class Session:
     """The results that the user has kept, by name."""
     suggested: Rules | None = field(default_factory=lambda: dict(FIRST_RULES))
     """The rules that the app began these sites with. While they stand, the user has set none."""
+    own_plan: tuple[str, ...] | None = None
+    """The sites of the user's own plan, while Explore judges one."""
     notice: tuple[str, ...] = ()
     """A sentence and its details, such as the rules that were dropped. Every page shows it until the next change."""
     own_sites: Sites | None = None
@@ -59,7 +63,7 @@ class Session:
     """An opened scenario's selection, to begin from until a rule changes."""
     tiles: bool = False
     """Whether maps show street tiles, which come from the internet."""
-    length_unit: Literal["km", "m", "mi"] = "km"
+    length_unit: LengthUnit = "km"
     """How lengths on the ground are shown. Rules and results stay in km."""
     _problem: tuple[Sites, Rules, Problem] | None = None
 
@@ -85,6 +89,12 @@ class Session:
             rules, losses = self._rules_for(sites)
         if sites is not self.sites:
             self.result, self.sweep = None, ()
+            if self.own_plan:
+                plan, self.own_plan = self.own_plan, carrying.still_there(self.own_plan, self.sites, sites)
+                if gone := len(plan) - len(self.own_plan):
+                    losses.append(f"Your own plan: {gone:,} of its sites. Not among these sites.")
+            if self.length_unit != "mi" and (small := _is_small(sites)) != _is_small(self.sites):
+                self.length_unit = "m" if small else "km"
         if sites.dataset is None and keep:
             self.own_sites = sites
         self.sites, self.rules = sites, {}
@@ -98,9 +108,24 @@ class Session:
         if not filtered and (untouched or sites.rules):
             self.suggested = {name: value for name, value in usual.items() if _in_use(value)}
             return usual, [] if untouched else carrying.replaced(self.rules, usual)
-        rules, losses = carrying.carried(self.rules, self.sites, sites, usual)
-        self.suggested = dict(rules) if untouched else None
+        # A length that the app suggested suits only the sites that it was suggested for.
+        stale = [] if filtered else [name for name in LENGTHS if self.is_suggested(name)]
+        fresh = {name: usual[name] for name in stale if name in usual}
+        if "cover_radius" in stale and self.rules.keys() & {"min_covered", "cover_weight"}:
+            fresh["cover_radius"] = usual.get("cover_radius") or usual.get("separation", 0.0)
+        own = {name: value for name, value in self.rules.items() if name not in stale}
+        rules, losses = carrying.carried(own, self.sites, sites, usual, fresh)
+        self.suggested = dict(rules) if untouched else fresh
         return rules, losses
+
+    def is_suggested(self, name: str) -> bool:
+        """Whether this rule is in force only because the app proposed it."""
+        return name in self.rules and self.rules[name] == (self.suggested or {}).get(name)
+
+    def suggest(self, **rules: Any) -> None:
+        """As `change`, for values that the app picks."""
+        self.change(**rules)
+        self.suggested = {name: value for name, value in ((self.suggested or {}) | rules).items() if _in_use(value)}
 
     def keep_sweep(self, results: Sequence[Result]) -> None:
         """Puts a sweep on show, and beside the earlier ones."""
@@ -118,6 +143,7 @@ class Session:
 
     def use_problem(self, problem: Problem) -> None:
         """Switches to a problem's sites and rules."""
+        self.own_plan = None
         self.use_sites(problem.sites, problem.given)
 
     def open_scenario(self, scenario: Scenario) -> None:
@@ -169,3 +195,7 @@ def turn() -> AbstractContextManager[Any]:
 
 def _in_use(value: Any) -> bool:
     return value is not None and not (isinstance(value, tuple | list | dict) and not value)
+
+
+def _is_small(sites: Sites) -> bool:
+    return sites.geographic and sites.coordinates is not None and np.ptp(sites.coordinates, axis=0).max() < _SMALL_AREA

@@ -20,18 +20,26 @@ class Moment:
     rules: Rules
     suggested: Rules | None
     own_sites: Sites | None
+    own_plan: tuple[str, ...] | None
     pages: dict[str, Any]
 
     @classmethod
     def now(cls) -> "Moment":
         session = state.current()
         pages = {key: page for key, page in state.lasting().items() if key.startswith(_PAGES)}
-        return cls(session.sites, dict(session.rules), session.suggested, session.own_sites, copied(pages))
+        settings = dict(session.rules), session.suggested, session.own_sites, session.own_plan
+        return cls(session.sites, *settings, copied(pages))
+
+    @property
+    def settings(self) -> tuple[Sites, Rules, tuple[str, ...] | None]:
+        return self.sites, self.rules, self.own_plan
 
     def restore(self) -> None:
         session = state.current()
         state.put_back(copied(self.pages), instead_of=_PAGES)
+        session.own_plan = None
         session.use_sites(self.sites, self.rules, keep=False)
+        session.own_plan = self.own_plan
         session.suggested, session.own_sites = self.suggested, self.own_sites or session.own_sites
 
 
@@ -42,10 +50,10 @@ class History:
     future: list[Moment] = field(default_factory=list)
 
     def note(self) -> None:
-        """Makes a step of whatever has changed in the sites or the rules since the last call."""
+        """Makes a step of whatever has changed in the sites, the rules or the user's own plan since the last call."""
         with state.turn():
             before, self.present = self.present, Moment.now()
-            if before and (before.sites is not self.present.sites or before.rules != self.present.rules):
+            if before and before.settings != self.present.settings:
                 self.past, self.future = [*self.past, before][-MOST_STEPS:], []
 
     def undo(self) -> None:

@@ -9,8 +9,10 @@ import streamlit as st
 from emsp_core import Result
 from emsp_core.common import words
 from emsp_core.exports import wording
-from emsp_core.exports.sweeps import swept_label, swept_value
+from emsp_core.exports.sweeps import swept_value
 from emsp_ui.common.charts import BOUND, FOUND
+from emsp_ui.thresholds import axes
+from emsp_ui.thresholds.axes import Measure
 
 _CROSS = "M-1,-.6L-.6,-1L0,-.4L.6,-1L1,-.6L.4,0L1,.6L.6,1L0,.4L-.6,1L-1,.6L-.4,0Z"
 _GREY = "#8b93a1"
@@ -22,34 +24,41 @@ _KINDS = {
 }
 
 
-def curve_table(results: Sequence[Result], rule: str) -> pd.DataFrame:
+def curve_table(results: Sequence[Result], rule: str, measure: Measure | None = None) -> pd.DataFrame:
     """One row for each point. Those without a selection sit on the axis, below all the others."""
-    spreads = [result.objective for result in results if result.objective is not None] or [0.0]
-    highest, room = max(spreads), (max(spreads) - min(spreads)) or 0.1 * max(spreads) or 1.0
-    floor, top = min(spreads) - 0.12 * room, highest + 0.08 * room
-    rows = [
-        {
-            "place": place,
-            "value": swept_value(result, rule),
-            "label": swept_label(result, rule),
-            "spread": result.objective,
-            "height": floor if result.objective is None else result.objective,
-            "ceiling": min(result.bound, top) if result.status == "feasible" and result.bound else None,
-            "kind": _KINDS[result.status][0],
-            "verdict": wording.verdict(result),
-            "total": words.distance(result.objective, result.unit),
-            "loss": "–" if result.objective is None or not highest else words.percent(1 - result.objective / highest),
-            "floor": floor,
-            "top": top,
-        }
-        for place, result in enumerate(results)
-    ]
+    measure, across = measure or axes.measures(results, rule)[0], axes.scale_of(results[0].problem, rule)
+    heights = [measure.scale.shown(measure.of(result)) for result in results]
+    known = [height for height in heights if height is not None] or [0.0]
+    room = (max(known) - min(known)) or 0.1 * abs(max(known)) or 1.0
+    floor, top = min(known) - 0.12 * room, max(known) + 0.08 * room
+    highest = max(result.objective or 0.0 for result in results)
+    rows = []
+    for place, (result, height) in enumerate(zip(results, heights, strict=True)):
+        bound = measure.scale.shown(measure.bound(result)) if result.status == "feasible" else None
+        loss = "–" if result.objective is None or not highest else words.percent(1 - result.objective / highest)
+        rows.append(
+            {
+                "place": place,
+                "value": across.shown(swept_value(result, rule)),
+                "label": axes.label(result, rule),
+                "spread": height,
+                "height": floor if height is None else height,
+                "ceiling": None if bound is None else min(max(bound, floor), top),
+                "kind": _KINDS[result.status][0],
+                "verdict": wording.verdict(result),
+                "total": measure.scale.text(measure.of(result)),
+                "loss": loss,
+                "floor": floor,
+                "top": top,
+            }
+        )
     return pd.DataFrame(rows).astype({"spread": float, "ceiling": float})
 
 
 def draw(
     results: Sequence[Result],
     rule: str,
+    measure: Measure,
     planned: Sequence[float],
     shown: int,
     on_click: Callable[[int], None],
@@ -57,28 +66,33 @@ def draw(
     height: int,
 ) -> None:
     """`planned` holds all the values to come, so that the axis stays still while the curve fills in."""
-    table = curve_table(results, rule)
+    table = curve_table(results, rule, measure)
     table["shown"] = table["place"] == shown
 
     def clicked() -> None:
         for point in st.session_state[key]["selection"].get("point") or ():
             on_click(int(point["place"]))
 
-    spec = _spec(table, rule, results[0].unit, [*planned, *table["value"].dropna()] or [0.0])
+    x_title = axes.scale_of(results[0].problem, rule).titled(axes.title(rule))
+    spec = _spec(table, rule, x_title, measure, [*planned, *table["value"].dropna()] or [0.0])
     st.vega_lite_chart(table, spec, width="stretch", height=height, key=key, on_select=clicked)
 
 
-def _spec(table: pd.DataFrame, rule: str, unit: str, values: Sequence[float]) -> dict[str, Any]:
-    x_title = rule.capitalize() + (f" ({unit})" if rule == "separation" else "")
+def _axis(least: float, ticks: int) -> dict[str, Any]:
+    """The padding may reach below 0, which gets no label unless a point is there too."""
+    return {"tickCount": ticks, "format": ",~f"} | (
+        {} if least < 0 else {"labelExpr": "datum.value < 0 ? '' : datum.label"}
+    )
+
+
+def _spec(table: pd.DataFrame, rule: str, x_title: str, measure: Measure, values: Sequence[float]) -> dict[str, Any]:
     x_scale = {"domain": [min(values), max(values)], "padding": 14, "nice": False, "zero": False}
     y_scale = {"domain": [table["floor"].iloc[0], table["top"].iloc[0]], "nice": False, "zero": False}
-    x_axis = {"tickCount": 6, "labelExpr": "datum.value < 0 ? '' : datum.label"} | (
-        {"tickMinStep": 1} if rule == "count" else {}
-    )
-    y_axis = {"tickCount": 6 if table["spread"].notna().any() else 0, "labelExpr": x_axis["labelExpr"]}
+    x_axis = _axis(min(values), 6) | ({"tickMinStep": 1} if rule == "count" else {})
+    y_axis = _axis(table["spread"].min(), 6 if table["spread"].notna().any() else 0)
 
     def at(field: str) -> dict[str, Any]:
-        title = f"Sum of distances ({unit})"
+        title = measure.scale.titled(measure.title)
         return {
             "x": {"field": "value", "type": "quantitative", "title": x_title, "scale": x_scale, "axis": x_axis},
             "y": {"field": field, "type": "quantitative", "title": title, "scale": y_scale, "axis": y_axis},
@@ -90,7 +104,7 @@ def _spec(table: pd.DataFrame, rule: str, unit: str, values: Sequence[float]) ->
         "shape": {"field": "kind", "scale": {"domain": names, "range": shapes}, "legend": legend},
         "color": {"field": "kind", "scale": {"domain": names, "range": colours}, "legend": legend},
     }
-    notes = {"label": rule.capitalize(), "total": "Sum of distances", "loss": "Below the highest", "verdict": "Result"}
+    notes = {"label": axes.title(rule), "total": measure.title, "loss": "Spread below the highest", "verdict": "Result"}
     tooltip = [{"field": field, "title": title} for field, title in notes.items()]
     ring = {"type": "point", "size": 380, "color": _GREY, "strokeWidth": 2, "opacity": 1, "aria": False}
     target = {"type": "point", "size": 900, "filled": True, "opacity": 0.001, "cursor": "pointer"}

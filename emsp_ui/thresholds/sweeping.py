@@ -1,7 +1,6 @@
 """What the Thresholds page remembers, and the sweep that it runs."""
 
-import math
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -9,8 +8,10 @@ import streamlit as st
 
 from emsp_core import Problem, Result, Sites, sweep
 from emsp_core.exports.sweeps import swept_rule, swept_value
-from emsp_core.questions.widest import estimate_widest
+from emsp_core.rules import KEYWORDS
+from emsp_ui.common.units import Scale
 from emsp_ui.session import jobs, state
+from emsp_ui.thresholds import axes
 
 SLOT = "thresholds"
 MOST_STEPS = 101
@@ -23,9 +24,10 @@ class Thresholds:
     rule: str = "separation"
     low: float = 0.0
     high: float = 0.0
+    """Like `low`, in the unit that the user reads."""
     steps: int = 11
-    suits: tuple[Problem, str] | None = None
-    """The problem and the rule for which the range was proposed."""
+    suits: tuple[Problem, str, Scale] | None = None
+    """The problem, the rule and the unit for which the range was proposed."""
     ran: tuple[str, tuple[float, ...]] = ("separation", ())
     """The rule and the values of the last sweep that was started here."""
     over: Sites | None = None
@@ -33,6 +35,8 @@ class Thresholds:
     runs: int = 0
     shown: int | None = None
     """The place of the point whose map is shown. Until the user picks one, it follows the sweep."""
+    measure: str | None = None
+    """What the curve shows, once the user has picked that."""
     view: str = "Side by side"
     side_by_side: list[int] | None = None
     before: int | None = None
@@ -54,25 +58,6 @@ def kept(name: str) -> dict[str, Any]:
     return {"key": key, "on_change": lambda: setattr(page, name, st.session_state[key])}
 
 
-def proposed_range(problem: Problem, rule: str) -> tuple[float, float, int]:
-    """The first value, the last and the number of steps. All steps are round numbers."""
-    if rule == "count":
-        least, most = problem.count_range
-        middle = most if problem.count or problem.max_count else max(least, min(10, most))
-        stride, n = max(1, int(_round_down(middle / 5))), len(problem.sites)
-        low = min(max(stride, 2, len(problem.include)), n)
-        strides = min(9, (n - low) // stride)
-        return low, low + stride * strides, max(strides + 1, 2)
-    if rule == "budget":
-        step = _round_down((problem.limit("budget") or 1.0) / 5)
-        steps = math.ceil(2 * (problem.limit("budget") or 1.0) / step)
-        return step, step * steps, steps
-    # Proofs grow slow toward the largest separation, so the proposal stops short of it.
-    top = 0.8 * estimate_widest(problem) / (2 if problem.separation_rule == "neighbourhood" else 1) or 1.0
-    step = _round_down(top / 8)
-    return 0.0, step * int(top / step), int(top / step) + 1
-
-
 def values(page: Thresholds) -> tuple[float, ...]:
     """Evenly spaced, without the stray digits of floating point."""
     spaced = np.linspace(min(page.low, page.high), max(page.low, page.high), page.steps).tolist()
@@ -86,8 +71,10 @@ def start(problem: Problem) -> None:
     page.ran, page.over, session.sweep = (page.rule, values(page)), problem.sites, ()
     _forget_choices()
     jobs.forget(SLOT)
-    swept: dict[str, Any] = {f"{page.rule}s": values(page)}
-    page.arriving = jobs.run(SLOT, sweep, problem, progress="on_result", **swept, **session.options.keywords()).updates
+    scale = axes.scale_of(problem, page.rule)
+    meant = tuple(f"{value:.10g}%" if scale.unit == "%" else scale.meant(value) for value in values(page))
+    asked = {KEYWORDS[page.rule].sweep: meant} | session.options.keywords()
+    page.arriving = jobs.run(SLOT, sweep, with_limit(problem, page.rule), progress="on_result", **asked).updates
 
 
 def job() -> jobs.Job[Any] | None:
@@ -140,17 +127,17 @@ def _keep_arrived() -> None:
 
 
 def same_rules(one: Problem, other: Problem, but: str) -> bool:
-    ignored = {"sites", but, *(("min_count", "max_count") if but == "count" else ())}
-    names = [item.name for item in fields(one) if item.name not in ignored | {"constraints"}]
-    return len(one.constraints) == len(other.constraints) and all(getattr(one, n) == getattr(other, n) for n in names)
+    ignored = {but, *KEYWORDS[but].replaces, "constraints"}
+    same = all(getattr(one, name) == getattr(other, name) for name in KEYWORDS if name not in ignored)
+    return same and len(one.constraints) == len(other.constraints)
+
+
+def with_limit(problem: Problem, rule: str) -> Problem:
+    """A goal may imply another limit, which has to be spelt out once a number takes the goal's place."""
+    return problem.vary(**problem.dial(rule).changes(1)) if rule in problem.goal_words and rule != "count" else problem
 
 
 def _forget_choices() -> None:
     page = current()
-    page.shown = page.side_by_side = page.before = page.after = None
+    page.shown = page.measure = page.side_by_side = page.before = page.after = None
     page.seen, page.runs = (), page.runs + 1
-
-
-def _round_down(value: float) -> float:
-    power = 10.0 ** math.floor(math.log10(value))
-    return max(power * factor for factor in (1, 2, 2.5, 5) if factor == 1 or power * factor <= value)

@@ -10,10 +10,13 @@ import streamlit as st
 from emsp_core import Result, Sites, exports
 from emsp_core.common import words
 from emsp_core.exports import wording
-from emsp_core.exports.sweeps import sweep_rows, swept_label
+from emsp_core.exports.sweeps import sweep_rows
 from emsp_core.questions.overlap import always_chosen, change
+from emsp_ui.common import units
+from emsp_ui.common.text import escape
+from emsp_ui.explore import downloads
 from emsp_ui.map import maps
-from emsp_ui.thresholds import sweeping
+from emsp_ui.thresholds import axes, sweeping
 from emsp_ui.thresholds.sweeping import kept
 
 _MOST_MAPS, _ACROSS = 9, 3  # a browser draws only about 16 maps on a page
@@ -34,9 +37,13 @@ def draw(results: Sequence[Result], rule: str, size: Size) -> None:
 def cost_in_words(result: Result, results: Sequence[Result], rule: str) -> str:
     highest = max(results, key=lambda other: other.objective or 0.0)
     loss = 1 - (result.objective or 0.0) / highest.objective if highest.objective else 0.0
-    cost = f"{words.percent(loss)} less spread than at {swept_label(highest, rule)}" if loss > 0 else "The most spread"
-    closest = f" · closest pair {words.distance(result.closest_pair, result.unit)}" if result.closest_ids else ""
-    return cost + closest
+    cost = f"{words.percent(loss)} less spread than at {axes.label(highest, rule)}" if loss > 0 else "The most spread"
+    parts = [units.retold(wording.goal(result) or ""), cost]
+    if result.covered_share is not None:
+        parts.append(f"{words.share(result.covered_share)} covered")
+    if result.closest_ids:
+        parts.append(f"closest pair {units.scale_of(result.unit).text(result.closest_pair)}")
+    return escape(" · ".join(filter(None, parts)))
 
 
 def _with_selection(results: Sequence[Result]) -> list[int]:
@@ -50,7 +57,7 @@ def _side_by_side(results: Sequence[Result], rule: str, size: Size) -> None:
     st.multiselect(
         "Thresholds to show",
         places,
-        format_func=lambda place: swept_label(results[place], rule),
+        format_func=lambda place: axes.label(results[place], rule),
         max_selections=_MOST_MAPS,
         **kept("side_by_side"),
     )
@@ -58,8 +65,8 @@ def _side_by_side(results: Sequence[Result], rule: str, size: Size) -> None:
     for first in range(0, len(chosen), _ACROSS):
         for column, place in zip(st.columns(_ACROSS), chosen[first : first + _ACROSS], strict=False):
             with column.container(gap="xsmall"):
-                st.markdown(f"**{swept_label(results[place], rule)}** · {wording.verdict(results[place])}")
-                maps.show_result(results[place], key=f"small-{place}", size=small, legend=False)
+                st.markdown(f"**{escape(axes.label(results[place], rule))}** · {wording.verdict(results[place])}")
+                maps.show_result(results[place], key=f"small-{place}", size=small, legend=False, group="sweep")
                 st.caption(cost_in_words(results[place], results, rule))
 
 
@@ -69,7 +76,7 @@ def _compare(results: Sequence[Result], rule: str, size: Size) -> None:
         page.before, page.after = places[0], places[-1]
     left, right = st.columns([4, 3], gap="medium")
     for column, label, name in zip(right.columns(2), ("Before", "After"), ("before", "after"), strict=True):
-        column.selectbox(label, places, format_func=lambda place: swept_label(results[place], rule), **kept(name))
+        column.selectbox(label, places, format_func=lambda place: axes.label(results[place], rule), **kept(name))
     before, after = results[page.before], results[page.after]
     sites, (stay, dropped, added) = before.problem.sites, change(before, after)
     marks = [
@@ -96,7 +103,8 @@ def _always(results: Sequence[Result], rule: str, size: Size) -> None:
         maps.show_sites(sites, key="always", marks=marks, size=(size[0] * 4 // 7 - 10, size[1] + 40))
     points = words.counted(len(_with_selection(results)), "point")
     verb = "is" if len(always) == 1 else "are"
-    right.markdown(f"**{words.counted(len(always))} {verb} chosen at every {rule}**, over {points} with a selection.")
+    every = axes.title(rule).lower()
+    right.markdown(f"**{words.counted(len(always))} {verb} chosen at every {every}**, over {points} with a selection.")
     if always:
         right.dataframe(_site_rows(sites, always), hide_index=True, height=min(360, 38 + 35 * len(always)))
     if any(result.status == "feasible" for result in results):
@@ -105,11 +113,12 @@ def _always(results: Sequence[Result], rule: str, size: Size) -> None:
 
 def _table(results: Sequence[Result], rule: str, size: Size) -> None:
     page = sweeping.current()
-    headings, *rows = sweep_rows(results, rule)
+    headings, *rows = ([units.retold(cell) for cell in row] for row in sweep_rows(results, rule))
     st.dataframe(pd.DataFrame(rows, columns=headings), hide_index=True)
     shown = results[(_with_selection(results) or [0])[0] if page.shown is None else page.shown]
     report = partial(exports.render, shown, ".html", sweep=results)
-    st.download_button("Report with this sweep", report, "report.html", "text/html", icon=":material/download:")
+    name = downloads.file_name(shown, f"{axes.title(rule)} sweep", ".html")
+    st.download_button("Report with this sweep", report, name, "text/html", icon=":material/download:")
 
 
 def _site_rows(sites: Sites, ids: Sequence[str]) -> pd.DataFrame:

@@ -7,7 +7,7 @@ from tests.browser.harness import download, eventually, pixels_of
 ORANGE, GREEN = (232, 89, 12), (18, 160, 110)
 
 
-def open_thresholds(visit, link="", **options):
+def open_thresholds(visit, link="?set=au-postcodes&count=50&separation=100", **options):
     page = visit(link, **options)
     expect(page.get_by_text("Proved best").first).to_be_visible()  # Explore has taken the link's rules by then
     page.get_by_role("link", name="Thresholds").click()

@@ -4,6 +4,7 @@ import { turnedTo } from "./earth.js";
 
 const groups = new Map();
 const MARGINS = { geographic: [34, 30], plane: [62, 40] }; // pixels, with room for a plane's axis labels
+const [BUTTONS, NARROW] = [20, 400]; // more pixels on the right, so that the buttons hide no site, if there is room
 const LEAST_SPAN = { geographic: 0.004, plane: 1 };
 
 export class Camera {
@@ -108,15 +109,17 @@ export class Camera {
       xs.push(x - (east - west) * half, x + (east - west) * half);
       ys.push(y - (north - south) * half, y + (north - south) * half);
     }
+    const aside = this.width > NARROW ? BUTTONS : 0;
     const sides = [
       [xs, this.width],
       [ys, this.height],
     ].map(([values, size], axis) => {
       const [low, high] = [Math.min(...values), Math.max(...values)];
-      const room = Math.max(size - 2 * Math.min(MARGINS[this.kind][axis], size / 10), 1);
+      const room = Math.max(size - 2 * Math.min(MARGINS[this.kind][axis], size / 10) - (axis ? 0 : aside), 1);
       return { middle: (low + high) / 2, pixels: room / Math.max(high - low, LEAST_SPAN[this.kind]) };
     });
-    return [sides[0].middle, sides[1].middle, Math.min(sides[0].pixels, sides[1].pixels)];
+    const pixels = Math.min(sides[0].pixels, sides[1].pixels);
+    return [sides[0].middle + aside / 2 / pixels, sides[1].middle, pixels];
   }
 
   #given(point) {

@@ -74,3 +74,11 @@ def test_whatever_is_left_is_a_problem_and_every_loss_is_named(seed):
     Problem(session.sites, **session.rules)
     for name in (name for name in before if session.rules.get(name) != before[name]):
         assert name.replace("_", " ").capitalize() in " ".join(session.notice)
+
+
+def test_a_suggested_length_is_suggested_afresh_beside_a_count_of_the_users_own():
+    session, street = Session(), load_sites(pd.DataFrame({"lat": -30, "lon": 130 + np.arange(40) / 1000}))
+    session.change(count=4)
+    session.use_sites(street)
+    assert session.rules.keys() == {"count", "separation"} and session.rules["count"] == 4 and not session.notice
+    assert 0.3 < session.rules["separation"] < 1.2 and session.length_unit == "m"

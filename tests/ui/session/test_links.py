@@ -59,3 +59,13 @@ def test_any_link_gives_a_problem_or_our_own_error():
         except InputError:
             outcomes.add(InputError)
     assert outcomes == {Problem, InputError}
+
+
+@pytest.mark.parametrize("view", [links.View(), links.View(()), links.View(("0800", "2000"), "mi")])
+def test_a_link_holds_a_plan_to_judge_and_the_unit(view):
+    assert links.read_view(links.write("au-postcodes", {}, Options(), view)) == view
+
+
+def test_a_link_says_what_it_cannot_hold():
+    with pytest.raises(InputError, match="2,000 items under exclude"):
+        links.spell("au-postcodes", {"exclude": tuple(map(str, range(2000)))}, Options(), links.View())

@@ -2,9 +2,12 @@ from dataclasses import replace
 
 import pytest
 
-from emsp_core import Problem, solve
+from emsp_core import Problem, solve, sweep
+from emsp_core.readers.generate import random_sites
+from emsp_core.rules import KEYWORDS
 from emsp_ui.thresholds.curve import curve_table
-from emsp_ui.thresholds.sweeping import Thresholds, proposed_range, values
+from emsp_ui.thresholds.ranges import proposed_range
+from emsp_ui.thresholds.sweeping import Thresholds, values, with_limit
 from tests.core.questions.support import on_a_line
 from tests.enumeration import random_problem
 
@@ -35,3 +38,21 @@ def test_the_curve_tells_the_four_outcomes_apart():
     table = curve_table(results, "separation")
     assert table["kind"].tolist() == ["Proved", "Not proved", "None found", "Impossible"]
     assert table["height"].iloc[2] == table["height"].iloc[3] < table["height"].iloc[1] < table["ceiling"].iloc[1]
+
+
+@pytest.mark.parametrize(
+    ("rule", "rules"),
+    [
+        ("budget", {"cost": "cost", "budget": 1e9}),
+        ("min_score", {"score": "capacity"}),
+        ("min_covered", {"cover_radius": 30}),
+        ("cover_radius", {"cover_radius": "min"}),
+    ],
+)
+def test_the_proposed_range_runs_from_the_tightest_limit_to_where_it_stops_mattering(rule, rules):
+    problem = Problem(random_sites(14, seed=2), count=4, **rules)
+    swept = values(Thresholds(rule, *proposed_range(problem, rule)))
+    results = sweep(with_limit(problem, rule), **{KEYWORDS[rule].sweep: swept}, explain=False)
+    spreads = [result.objective for result in results][:: -problem.dial(rule).direction]
+    assert None not in spreads
+    assert spreads[0] == pytest.approx(solve(Problem(problem.sites, count=4)).objective) and spreads[1] < spreads[0]
