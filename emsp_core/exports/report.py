@@ -47,7 +47,8 @@ def report(result: Result, sweep: Sequence[Result] = (), plans: Mapping[str, Res
     return _TEMPLATES.get_template("report.html").render(
         result=result,
         sites=sites,
-        words=wording,
+        words=words,
+        wording=wording,
         today=datetime.date.today(),
         meaning=_meaning(result),
         closest=_closest(result),

@@ -3,7 +3,7 @@
 from decimal import ROUND_CEILING, ROUND_FLOOR
 from typing import Any
 
-from emsp_core.common.words import ceiling, counted, distance, duration, number, percent, share
+from emsp_core.common.words import counted, distance, duration, number, percent, share
 from emsp_core.questions import Check
 from emsp_core.rules import Aim, Coverage, Problem
 from emsp_core.rules.rule import Usage
@@ -142,6 +142,3 @@ def usage(result: Selection) -> list[str]:
 def rule_columns(result: Selection) -> dict[str, Any]:
     """The chosen sites' values in the columns that the rules use."""
     return {name: cells for rule in result.problem.rules for name, cells in rule.columns(result.indices).items()}
-
-
-__all__ = ["ceiling", "counted"]

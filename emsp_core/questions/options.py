@@ -1,4 +1,4 @@
-"""What the questions share: a checked problem, and cheap variants of it."""
+"""The check that every question starts with."""
 
 from typing import Any
 

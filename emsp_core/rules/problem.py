@@ -18,7 +18,7 @@ from emsp_core.rules.coverage import Coverage, CoverageKeywords
 from emsp_core.rules.custom import Custom, CustomKeywords
 from emsp_core.rules.dials import Aim, Dial
 from emsp_core.rules.existing import Existing, ExistingKeywords, ToExisting
-from emsp_core.rules.keywords import Choice, Keyword, keyword
+from emsp_core.rules.keywords import Choice, Column, Keyword, keyword
 from emsp_core.rules.pins import PinKeywords, Pins
 from emsp_core.rules.quota import Quota, QuotaKeywords
 from emsp_core.rules.rule import Rule
@@ -75,7 +75,10 @@ class Problem(
         for name, declared in KEYWORDS.items():
             value, kind = getattr(self, name), declared.kind
             value = kind.default if value is None else value
-            object.__setattr__(self, name, None if value is None else kind.tidy(name.replace("_", " "), value))
+            if value is not None:
+                value = kind.tidy(name.replace("_", " "), value)
+                value = self.sites.heading(value) if isinstance(kind, Column) else value
+            object.__setattr__(self, name, value)
         goals = [f"{name.replace('_', ' ')} {value}" for name, value in self.goal_words.items()]
         if len(goals) > 1:
             raise InputError(f"There can be only one goal, not {' and '.join(goals)}. Give all but one a number.")

@@ -74,6 +74,11 @@ class Sites:
             raise InputError(f"No site has the id {missing}. Ids are text, such as {self.ids[0]!r}.")
         return found
 
+    def heading(self, column: str) -> str:
+        """The column's name as the table has it, if it is given in another letter case and only one fits."""
+        alike = [name for name in self.table.columns if str(name).casefold() == column.casefold()]
+        return alike[0] if len(alike) == 1 else column
+
     def texts(self, column: str) -> Texts:
         """A column's values as text, with "" for a blank."""
         return self._column(column).astype("string").fillna("").str.strip().to_numpy(object)
@@ -119,6 +124,7 @@ class Sites:
         return pd.Index(self.ids, dtype=object)
 
     def _column(self, column: str) -> pd.Series:
+        column = self.heading(column)
         if column not in self.table.columns:
             raise InputError(f"There is no column {column!r}. The columns are: {name_list(self.table.columns)}.")
         return self.table[column]

@@ -5,8 +5,6 @@ they contradict each other there is none. If they do not, the cells that the sol
 again. Clauses are only ever added, so the solver keeps all that it has learnt about which parts cannot hold how many.
 """
 
-from importlib.util import find_spec
-
 import numpy as np
 
 from emsp_core.algorithms.widest.cells import Unsuitable, make_cells
@@ -24,9 +22,7 @@ class Fitting:
     """Tiles are the largest cells that are no wider than the width, so that each holds at most one chosen site."""
 
     def __init__(self, ground: Ground, width: float, clock: Clock) -> None:
-        if find_spec("pysat") is None:
-            raise Unsuitable
-        from pysat.solvers import Glucose42
+        from pysat.solvers import Glucose42  # slow to import, and few solves need it
 
         self.ground, self.first_width = ground, width
         self.width = width

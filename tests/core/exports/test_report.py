@@ -14,7 +14,7 @@ from tests.samples import every_rule, towns
 
 def words(result, **more):
     page = exports.render(result, ".html", **more).decode()
-    return " ".join(unescape(re.sub(r"<style>.*</style>|<[^>]*>", " ", page, flags=re.DOTALL)).split())
+    return " ".join(unescape(re.sub(r"<style>.*?</style>|<[^>]*>", " ", page, flags=re.DOTALL)).split())
 
 
 def unproved(sites, chosen, **rules):

@@ -159,3 +159,10 @@ def test_a_varied_problem_is_checked_again():
 
 def test_a_problem_survives_pickling():
     assert solve(pickle.loads(pickle.dumps(every_rule()))).selected == solve(every_rule()).selected
+
+
+def test_a_column_matches_in_any_letter_case_when_only_one_fits():
+    problem = Problem(towns(), cost="RENT", budget=9, exclude_where="Zone=west")
+    assert (problem.cost, problem.excluded.sum()) == ("rent", 1)
+    with pytest.raises(InputError, match="no column 'RENT'"):
+        Problem(towns(Rent=1), cost="RENT", budget=9)
