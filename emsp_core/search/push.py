@@ -9,10 +9,11 @@ import numpy as np
 
 from emsp_core.common.arrays import Floats, Indices
 from emsp_core.common.clock import Clock
-from emsp_core.rules import Problem, broken_rule, suggest_variables
+from emsp_core.rules import Dial, Problem, broken_rule, suggest_variables
 from emsp_core.solvers.solver import Solver
 
 _PRECISION = 1e-6  # of a goal that is a sum, as of the spread
+_ROUNDING = 1e-13  # what adding up may lose, so that finer steps cannot be told apart
 
 
 @dataclass(frozen=True)
@@ -59,8 +60,7 @@ class Push:
         self.best: Indices | None = None
         self.variables: dict[str, float] = {}
         self.value, self.bound = -self.sign * math.inf, float(self.aim.extreme)
-        decimals, rounded = self.aim.dial.decimals()
-        self.step = 0.0 if rounded or self.aim.dial.unit else 10.0**-decimals
+        self.step = _step(self.aim.dial)
         """Every selection's value is a whole multiple of this, if it is not 0."""
         self.history: list[GoalStep] = []
 
@@ -75,7 +75,17 @@ class Push:
             return 0.0
         if self.aim.dial.unit:
             return 3 * self.problem.space.tolerance(self.value) or 1e-14 * self.problem.longest_distance
-        return _PRECISION * abs(self.value)
+        return max(self.step / 2, _ROUNDING * abs(self.value)) if self.step else _PRECISION * abs(self.value)
+
+    @property
+    def margin(self) -> float:
+        """For a sum: how far beyond the best value a bound may be, and still prove it with room for rounding."""
+        return max(0.9 * self.step, self.precision / 2)
+
+    @property
+    def enough(self) -> float:
+        """For a sum: a bound of this ends the search."""
+        return self.value + self.sign * self.margin
 
     @property
     def next_value(self) -> float:
@@ -114,7 +124,7 @@ class Push:
         """Notes a proof that no selection at all does better than `bound`, which is infinitely bad if there is none."""
         if self.step and math.isfinite(bound):
             steps = self.sign * bound / self.step
-            bound = self.sign * math.floor(steps + 1e-6 + 1e-12 * abs(steps)) * self.step
+            bound = self.sign * math.floor(steps + 1e-6 + 4e-15 * abs(steps)) * self.step
         if self.sign * bound < self.sign * self.bound:
             self.bound = float(bound)
             self._record()
@@ -143,3 +153,16 @@ class Push:
         self.history.append(GoalStep(self.clock.elapsed, *self._state(), selected))
         if self._on_progress is not None:
             self._on_progress(self.history[-1])
+
+
+def _step(dial: Dial) -> float:
+    """The largest number that all the amounts are whole multiples of, or 0."""
+    decimals, rounded = dial.decimals()
+    if rounded or dial.unit:
+        return 0.0
+    if dial.amounts is None:
+        return 1.0
+    wholes = np.abs(dial.amounts * 10.0**decimals).round()
+    if wholes.max(initial=0) >= 2**53:
+        return 0.0
+    return float(np.gcd.reduce(wholes.astype(np.int64)) or 1) / 10.0**decimals

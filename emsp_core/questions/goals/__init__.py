@@ -11,15 +11,16 @@ from dataclasses import replace
 import numpy as np
 
 from emsp_core import algorithms
+from emsp_core.algorithms.extremes import best_sum, least_radius
 from emsp_core.common.clock import Clock, Stopped, part_of
 from emsp_core.errors import InputError
 from emsp_core.questions import probing
-from emsp_core.questions.goals import bisection, separation, sums
+from emsp_core.questions.goals import separation
 from emsp_core.rules import Problem, breaches
 from emsp_core.search import GoalStep, Push, Result, Search, Step
 from emsp_core.solvers import make_solver
 
-PROVERS: dict[str, Callable[[Push], None]] = {"separation": separation.prove, "cover_radius": bisection.prove}
+PROVERS: dict[str, Callable[[Push], None]] = {"separation": separation.prove, "cover_radius": least_radius.prove}
 _GOAL_SHARE = 0.7  # of the time limit
 _SPREAD_SECONDS = 10.0  # with no time limit; or as long as the goal took
 
@@ -28,7 +29,7 @@ def prove(push: Push) -> None:
     """Goes as far as the push's clock allows."""
     with suppress(Stopped):
         if not push.proved:
-            PROVERS.get(push.aim.name, sums.prove)(push)
+            PROVERS.get(push.aim.name, best_sum.prove)(push)
 
 
 def solve_goal(
