@@ -1,6 +1,7 @@
 """The separation rule as a relation between pairs of sites, and the cliques that grow from it."""
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from emsp_core.algorithms.auto import tuning
 from emsp_core.common.arrays import Floats, Indices, Mask
@@ -56,6 +57,18 @@ class Clashes:
 
     def apart(self, order: Indices, most: int) -> Indices:
         """Up to `most` sites, taken in this order whenever they clash with none taken so far."""
+        space, taken = self._space, np.zeros(0, int)
+        if self._shared or not isinstance(space, Euclidean) or space.points.shape[1] > 3 or most < tuning.MANY_APART:
+            return self._apart(order, most)
+        for batch in np.array_split(order, 1 + len(order) // (2 * tuning.MANY_APART)):
+            reach = space.to_straight(self._radius) * (1 + 1e-12)
+            lengths = KDTree(space.points[taken]).query(space.points[batch], distance_upper_bound=reach)[0]
+            taken = np.append(taken, self._apart(batch[lengths == np.inf], most - len(taken)))
+            if len(taken) == most:
+                break
+        return taken
+
+    def _apart(self, order: Indices, most: int) -> Indices:
         taken = np.zeros(0, int)
         for start in range(0, len(order), 256):
             self._clock.check()

@@ -12,7 +12,7 @@ import numpy as np
 from emsp_core.algorithms.auto import resume, swaps, tuning
 from emsp_core.algorithms.auto.base import Base
 from emsp_core.algorithms.auto.branch import Branch
-from emsp_core.algorithms.auto.catchment.first_cover import covering_guess
+from emsp_core.algorithms.auto.catchment.first_cover import covering_guess, relocate_best
 from emsp_core.algorithms.auto.context import Context
 from emsp_core.algorithms.auto.cores import Core
 from emsp_core.algorithms.auto.lifted import Lifting
@@ -22,6 +22,8 @@ from emsp_core.algorithms.auto.pricing import Ceilings
 from emsp_core.algorithms.auto.relaxation import Relaxation
 from emsp_core.algorithms.auto.sectors import Sectors
 from emsp_core.algorithms.auto.start import first_guess
+from emsp_core.algorithms.auto.throng import Throng
+from emsp_core.common.arrays import Indices
 from emsp_core.search import Search
 
 
@@ -35,20 +37,33 @@ def run(search: Search) -> None:
     def report() -> None:
         search.tighten(max(search.lower, *(branch.bound for branch in branches)))
 
-    guess, promising = resume.guess_from_trail(context) or first_guess(context)
-    if not search.offer(guess) and context.reaches is not None:
-        guess, promising = covering_guess(context, guess, promising)
-        search.offer(guess)
-    if search.best is not None:
-        guess = search.best
+    guess, promising = _begin(context)
+    hints = [hint for hint in search.hints if len(hint) < tuning.MANY_APART]  # more would swamp the working set
     ceilings = Ceilings.at_first(context.allowed, context.required)
     base = Base.empty(search.space.size, context.to_existing)
-    branches.append(Branch(context, counts, ceilings, base, guess, np.concatenate([promising, *search.hints]), report))
+    branches.append(Branch(context, counts, ceilings, base, guess, np.concatenate([promising, *hints]), report))
     try:
         _settle(search, branches, report)
         report()
     finally:
         branches.clear()  # they and `report` refer to each other, which would keep every array alive
+
+
+def _begin(context: Context) -> tuple[Indices, Indices]:
+    """All that needs no solver. Returns the selection to start from, and the sites to try first."""
+    search = context.search
+    if search.best is not None and Throng.suits(context, search.best):
+        guess, promising = search.best, search.best[:1]
+    else:
+        guess, promising = resume.guess_from_trail(context) or first_guess(context)
+        if not search.offer(guess) and search.best is None and context.reaches is not None:
+            guess, promising = covering_guess(context, guess, promising)
+            search.offer(guess)
+    if not search.proved and Throng.suits(context, guess):
+        Throng(context).run(guess)
+    elif not search.proved and context.reaches is not None:
+        relocate_best(context)
+    return guess if search.best is None else search.best, promising
 
 
 def _settle(search: Search, branches: list[Branch], report: Callable[[], None]) -> None:

@@ -5,7 +5,6 @@ The bound is worked out here from the multipliers alone, so it holds however wro
 
 import math
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
@@ -58,7 +57,7 @@ def price(
     linear = objective.linear[sites] * (1 + shares @ [cut.tilt for cut in cuts])
     tiles = master.context.tiles
     by_tiles = not objective.shift and len(sites) > max(tuning.MANY_SITES, 2 * len(tiles.delegates))
-    centre, error = (partial(_estimate_by_tiles, master) if by_tiles else objective.estimate)(anchors, weights, sites)
+    centre, error = (_estimate_by_tiles if by_tiles else _estimate)(master, anchors, weights, sites)
     _enlarge_cliques(master, duals, sites, linear + centre)
     charges, allowance, size = _charges(master, duals)
     charges = charges[sites]
@@ -114,10 +113,19 @@ def _best_change(scores: Floats, sign: Floats, forced: Mask, counts: tuple[int, 
     return float(total), threshold
 
 
-def _estimate_by_tiles(master: Master, anchors: Indices, weights: Floats, sites: Indices) -> tuple[Floats, Floats]:
+def _estimate(master: Master, anchors: Indices, weights: Floats, sites: Indices) -> tuple[Floats, Floats]:
     """The blended cut's row, and the most that it can be wrong by."""
+    parts = []
+    for part in np.array_split(sites, 1 + len(sites) * len(anchors) // 10_000_000):
+        master.context.clock.check()
+        parts.append(master.objective.estimate(anchors, weights, part))
+    centre, error = np.concatenate(parts, axis=1)
+    return centre, error
+
+
+def _estimate_by_tiles(master: Master, anchors: Indices, weights: Floats, sites: Indices) -> tuple[Floats, Floats]:
     objective, tiles = master.objective, master.context.tiles
-    centre, error = objective.estimate(anchors, weights, tiles.delegates)
+    centre, error = _estimate(master, anchors, weights, tiles.delegates)
     # By the triangle inequality, a step of length d changes the row by at most d times the total weight.
     slope, tile = np.abs(weights).sum(axis=1).max() / objective.unit, tiles.tile[sites]
     return centre[tile], error[tile] + slope * tiles.distance[sites]

@@ -39,6 +39,8 @@ def first_guess(context: Context) -> tuple[Indices, Indices]:
         )
         fitting = int((np.cumsum(load[:, guess], axis=1) <= 1).all(axis=0).sum())
         guess = guess[: max(fitting, context.problem.count_range[0])]
+        if context.clashes is not None and len(guess) >= tuning.MANY_APART:
+            break
     edge = (
         abs(merit - merit[guess[-1]]) if np.isfinite(merit[guess[-1]]) and len(guess) > tuning.SMALL_COUNT else -merit
     )

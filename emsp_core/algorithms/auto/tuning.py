@@ -61,6 +61,21 @@ DISTRICTS = (40, 400)
 """The fewest and the most districts into which the places to cover are divided."""
 DISTRICTS_PER_SITE = 2
 
+THRONG = 300
+"""From this count on, a separation or a coverage rule is first met by one program on all the sites."""
+JAMMED = 0.8
+"""The share of the sites that a selection must block for that to pay."""
+THRONG_ANCHORS = 400
+"""Sites that stand in for such a selection."""
+THRONG_STEPS = 150
+"""Primal-dual steps between rounds of cliques."""
+THRONG_ROUNDS = 24
+THRONG_PROGRESS = 0.85
+"""The share of its gap that it may keep over three rounds."""
+THRONG_SWEEPS = 8
+MANY_APART = 1000
+"""From this count on, a k-d tree is the quicker way to find sites that do not clash."""
+
 FIRST_CORE = 60
 """Sites in the first core, beside the fractional ones."""
 CORE_GROWTH = 3

@@ -1,17 +1,18 @@
-"""A first guess that covers enough: the sites that add most, moved while that covers more, then the rest."""
+"""Selections that cover enough, found among all the sites and with no solver."""
 
 import numpy as np
 
 from emsp_core.algorithms.auto import tuning
 from emsp_core.algorithms.auto.context import Context
-from emsp_core.common.arrays import Floats, Indices
+from emsp_core.common.arrays import Floats, Indices, Mask
+from emsp_core.sites.spaces import blocks
 
 _NEARLY = 0.9  # sites that add this share of the most are taken without looking at all sites again
 _PASSES = 4
 
 
 def covering_guess(context: Context, guess: Indices, runners_up: Indices) -> tuple[Indices, Indices]:
-    """As `first_guess`, given its answer."""
+    """As `first_guess`, given its answer: the sites that add most, moved while that covers more, then the rest."""
     assert context.reaches is not None
     reaches, (least, most) = context.reaches, context.problem.count_range
     if reaches.stakes @ (reaches.times_reached(guess) == 0) <= 1:
@@ -28,6 +29,31 @@ def covering_guess(context: Context, guess: Indices, runners_up: Indices) -> tup
     useful = context.tiles.spread_out(useful, reaches.sums(reaches.stakes)[useful], tuning.FIRST_SITES)
     chosen = np.flatnonzero(cover.chosen) if cover.size else guess
     return chosen, np.concatenate([runners_up, useful, guess[: tuning.SWAP_SITES]])
+
+
+def relocate_best(context: Context) -> None:
+    """Moves each site of the best selection to the most remote one that keeps the rules, a few times over."""
+    search, space, everyone = context.search, context.space, np.arange(context.space.size)
+    if search.best is None or len(search.best) >= tuning.THRONG or context.problem.variables:
+        return
+    cover, totals = _Cover(context), context.to_existing + space.product(everyone, search.best)
+    for site in search.best[~context.required[search.best]].tolist():
+        cover.flip(site, 1)
+    for turn in range(1, 2 * _PASSES):
+        before, movable = search.lower, np.flatnonzero(cover.chosen & ~context.required)
+        for place, site in enumerate(movable.tolist(), 1):
+            context.clock.check()
+            cover.flip(site, -1)
+            totals -= space.between(everyone[[site]], everyone)[0]
+            completing = cover.completing()
+            completing[site] = True
+            best = int(np.where(completing, totals, -np.inf).argmax())
+            cover.flip(best, 1)
+            totals += space.between(everyone[[best]], everyone)[0]
+            if place == len(movable) or (turn == 1 and place % 16 == 0):
+                search.offer(np.flatnonzero(cover.chosen))
+        if search.lower <= before * 1.005:
+            return
 
 
 class _Cover:
@@ -67,6 +93,18 @@ class _Cover:
             if self.missed <= 1:
                 break
         return self.missed < before - 1e-9
+
+    def completing(self) -> Mask:
+        """The sites with which these would keep every rule."""
+        context, uncovered = self._context, self._reaches.stakes * (self._times == 0)
+        fitting = context.allowed & ~self.chosen & (self._blocks == 0)
+        if (lacking := uncovered.sum() - 1) > 0:
+            fitting &= self._reaches.sums(uncovered) >= lacking
+        if len(context.limits):
+            sites, room = np.flatnonzero(fitting), context.limits.most - context.limits.weights @ (1.0 * self.chosen)
+            for part in blocks(len(sites), len(room)):
+                fitting[sites[part]] = (room >= context.limits.weights[:, sites[part]].toarray().T).all(axis=1)
+        return fitting
 
     def fits(self, site: int) -> bool:
         return not (self.chosen[site] or self._blocks[site] or (self._loads[:, site] > self._room).any())

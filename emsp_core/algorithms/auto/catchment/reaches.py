@@ -9,6 +9,7 @@ from emsp_core.common.arrays import Floats, Indices, Mask
 from emsp_core.common.clock import Clock
 from emsp_core.rules.coverage import Coverage
 from emsp_core.rules.rule import ROUNDING
+from emsp_core.sites.spaces import blocks
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,8 @@ class Reaches:
         self.bridge, sites = coverage.bridge, np.flatnonzero(allowed)
         self.places = self.bridge.along_a_curve(np.flatnonzero(coverage.open_weights))
         owners, self._starts, self._stops = self.bridge.runs_within(sites, self.places, coverage.reach, clock)
-        self._firsts = np.flatnonzero(np.diff(owners, prepend=-1))
+        self._firsts = np.flatnonzero(np.diff(owners, prepend=np.int32(-1)))
+        self._usual_runs = len(owners) // max(len(self._firsts), 1)
         self._owners = sites[owners[self._firsts]]
         self._first, self._runs = np.zeros((2, len(allowed)), int)
         self._first[self._owners], self._runs[self._owners] = self._firsts, np.diff(self._firsts, append=len(owners))
@@ -57,16 +59,19 @@ class Reaches:
     def sums(self, values: Floats) -> Floats:
         """For each site, the sum of these values over the places that it reaches."""
         running, sums = np.append(0.0, np.cumsum(values)), np.zeros(len(self._runs))
-        if len(self._firsts):
-            in_runs = running.take(self._stops)
-            in_runs -= running.take(self._starts)
-            sums[self._owners] = np.add.reduceat(in_runs, self._firsts)
+        for part in blocks(len(self._owners), self._usual_runs):
+            firsts, owners = self._firsts[part], self._owners[part]
+            runs = slice(firsts[0], firsts[-1] + self._runs[owners[-1]])
+            in_runs = running.take(self._stops[runs]) - running.take(self._starts[runs])
+            sums[owners] = np.add.reduceat(in_runs, firsts - firsts[0])
         return sums
 
     def times_reached(self, sites: Indices) -> Floats:
         """For each place, how many of these sites reach it."""
-        runs, size = self._runs_of(sites), len(self) + 1
-        steps = np.bincount(self._starts[runs], minlength=size) - np.bincount(self._stops[runs], minlength=size)
+        steps = np.zeros(size := len(self) + 1, int)
+        for part in blocks(len(sites), self._usual_runs // 16):
+            runs = self._runs_of(sites[part])
+            steps += np.bincount(self._starts[runs], minlength=size) - np.bincount(self._stops[runs], minlength=size)
         return np.cumsum(steps[:-1], dtype=float)
 
     def of(self, site: int) -> Indices:
@@ -98,5 +103,5 @@ class Reaches:
 
 def _ranges(starts: Indices, lengths: Indices) -> Indices:
     """All the numbers of these ranges, one after another."""
-    ends = np.cumsum(lengths)
-    return np.repeat(starts - ends + lengths, lengths) + np.arange(ends[-1] if len(ends) else 0)
+    ends = lengths.cumsum()
+    return (starts - ends + lengths).repeat(lengths) + np.arange(ends[-1] if len(ends) else 0)
