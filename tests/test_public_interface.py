@@ -9,7 +9,7 @@ import pytest
 
 import emsp_core
 from emsp_core import Problem, solve, why_not
-from emsp_core.cli.options import make_parser
+from emsp_core.cli.parser import make_parser
 from emsp_core.search import Fix, Step
 from emsp_ui.session import links
 from tests.samples import towns
