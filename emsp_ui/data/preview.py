@@ -11,7 +11,8 @@ from emsp_core.readers.contents import column_text
 from emsp_core.readers.datasets import DATASETS
 from emsp_ui.common.text import escape
 from emsp_ui.data import controls, reading_step
-from emsp_ui.data.draft import DataPage, Draft
+from emsp_ui.data.draft import Draft
+from emsp_ui.data.opening import DataPage
 from emsp_ui.map import maps
 from emsp_ui.map.layers import BLUE
 from emsp_ui.session import state
@@ -32,6 +33,8 @@ def draw(page: DataPage) -> None:
             st.error(escape(f"{page.refusal or draft.error} {unchanged}"), icon=":material/error:")
             if page.refusal and page.refused_text:
                 st.code(page.refused_text, language=None)
+        elif draft.travel_error:
+            st.error("The travel distances are not in use. See why under “Distances”.", icon=":material/error:")
         if notes := [*draft.notices, *(draft.whole.warnings if draft.whole else ())]:
             st.warning("\n".join(f"- {escape(_shortened(note))}" for note in notes))
         reading_step.offers(draft)
@@ -53,13 +56,16 @@ def draw(page: DataPage) -> None:
 def _heading(draft: Draft, sites: Sites | None) -> None:
     words, action = st.columns([3, 1], vertical_alignment="center")
     with words, st.container(gap=None):
-        if sites is None or draft.whole is None:
+        if sites is None and draft.distances.task is not None:
+            st.header("Waiting for the distances", anchor=False)
+        elif sites is None or draft.whole is None:
             st.header("This file needs your help", anchor=False)
         else:
             share = "" if len(sites) == len(draft.whole) else f"{len(sites):,} of "
             st.header(f"{share}{counted(len(draft.whole), 'candidate site')}", anchor=False)
-        st.caption(escape(_about(draft)))
-    if action.button("Spread these sites", type="primary", width="stretch", disabled=sites is None):
+        st.caption(escape(_about(draft) + _measured(sites)))
+    ready = sites is not None and draft.distances.task is None and not draft.travel_error
+    if action.button("Spread these sites", type="primary", width="stretch", disabled=not ready):
         st.switch_page("pages/explore.py")
 
 
@@ -67,11 +73,19 @@ def _about(draft: Draft) -> str:
     if (contents := draft.contents) is not None:
         rules = " It brings its own rules." if contents.rules else ""
         return f"{contents.label}: {contents.format}, {counted(len(contents.table), 'row')}.{rules}"
+    if draft.file is not None:
+        return f"{draft.file.label}: a routing tool's table."
     assert draft.whole is not None
     if (about := DATASETS.get(draft.whole.dataset or "")) is None:
-        return draft.whole.label
+        return f"{draft.whole.label}."
     made_up = f"The columns {name_list(about.illustrative)} are illustrative."
     return f"{about.title}. {about.description} Source: {about.credit}. {made_up}"
+
+
+def _measured(sites: Sites | None) -> str:
+    if sites is None or sites.travel is None:
+        return ""
+    return " Measured by travel." if sites.unit == "units" else f" Measured by travel, in {sites.unit}."
 
 
 def _tables(draft: Draft, sites: Sites | None) -> None:

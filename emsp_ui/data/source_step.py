@@ -3,7 +3,7 @@
 import streamlit as st
 
 from emsp_core.readers.datasets import DATASETS
-from emsp_ui.data.draft import DataPage
+from emsp_ui.data.opening import DataPage
 from emsp_ui.explore.widgets import bound
 
 TEMPLATE = """\
@@ -25,8 +25,9 @@ def source(page: DataPage) -> None:
 
     about = (
         "CSV or text, Excel, JSON, GeoJSON, TopoJSON, GeoPackage, FlatGeobuf, a zipped shapefile, KML, KMZ, GPX or "
-        "Parquet, packed or not; a distance matrix, an MDPLIB or TSPLIB instance, or a saved scenario. "
-        "Bring an area's outline to lay a grid of candidates over it."
+        "Parquet, packed or not; a table of distances, an MDPLIB or TSPLIB instance, or a saved scenario. "
+        "Bring an area's outline to lay a grid of candidates over it. "
+        "Roads or travel times for these sites go under “Distances”."
     )
     st.file_uploader("Your file", key="data-upload", on_change=uploaded, help=about)
     with st.expander("Paste rows", icon=":material/content_paste:"), st.form("data-paste", border=False):
@@ -43,8 +44,8 @@ def source(page: DataPage) -> None:
 
 def _picker(page: DataPage) -> None:
     titles, draft = {name: about.title for name, about in DATASETS.items()}, page.draft
-    if page.upload is not None and page.upload.contents is not None:
-        titles[_UPLOAD] = f"Your sites: {page.upload.contents.label}"
+    if page.upload is not None and page.upload.file is not None:
+        titles[_UPLOAD] = f"Your sites: {page.upload.file.label}"
     chosen = _UPLOAD if draft.whole is None or draft is page.upload else draft.whole.dataset or _OTHER
     if chosen == _OTHER and draft.whole is not None:
         titles[_OTHER] = draft.whole.label

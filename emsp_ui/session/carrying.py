@@ -14,6 +14,8 @@ from emsp_core.sites import site_list
 from emsp_ui.session.settings import Rules
 
 _LARGEST_GROUP = 3  # some rules are accepted only together, such as a column and its limit
+_NAMELESS = "units"
+_SAMPLE, _LIKE_SCALE = 100, 1.25
 
 
 def carried(rules: Rules, old: Sites, new: Sites, usual: Rules, beside: Rules) -> tuple[Rules, list[str]]:
@@ -22,14 +24,20 @@ def carried(rules: Rules, old: Sites, new: Sites, usual: Rules, beside: Rules) -
     `usual` stands in for a lost rule, and `beside` has rules that were made for the new sites.
     """
     wanted, losses = dict(beside), []
+    before = after = {name: value for name, value in rules.items() if name == "distance"}
+    if before and new.travel is not None and new.travel is not old.travel:
+        losses.append(f"{_described('distance', before['distance'])}. The travel distances are used instead.")
+        rules, after = {name: value for name, value in rules.items() if name not in before}, {}
+    measured = Problem(old, **accepted(before, old)), Problem(new, **accepted(after, new))
+    other_unit = not _in_one_unit(*measured)
     for name, value in rules.items():
         if _names_sites(value, old):
             left = still_there(value, old, new)
             if gone := sorted(set(value) - set(left)):
                 losses.append(f"{_title(name)}: {site_list(old, gone)}. Not among these sites.")
             wanted |= {name: left} if left else {}
-        elif value and isinstance(value, int | float) and _unit(name, old) != _unit(name, new):
-            losses.append(f"{_described(name, value)}. These sites are measured in another unit.")
+        elif value and isinstance(value, int | float) and other_unit and (unit := _unit(name, measured[0])):
+            losses.append(f"{_described(name, value)} {unit}. These sites are measured in another unit.")
         else:
             wanted[name] = value
     kept = accepted(wanted, new)
@@ -41,7 +49,7 @@ def carried(rules: Rules, old: Sites, new: Sites, usual: Rules, beside: Rules) -
     for name in rules:
         if name not in kept and name in usual and not _objection(kept | {name: usual[name]}, new):
             kept[name] = usual[name]
-            losses.append(f"{_title(name)} is now {_shown(usual[name])}.")
+            losses.append(f"{_title(name)} is now {_shown(usual[name])} {_unit(name, measured[1])}".rstrip() + ".")
     return kept, losses
 
 
@@ -113,9 +121,23 @@ def _names_sites(value: Any, sites: Sites) -> bool:
     return isinstance(value, tuple | list) and all(isinstance(v, str) for v in value) and set(value) <= set(sites.ids)
 
 
-def _unit(name: str, sites: Sites) -> str:
+def _in_one_unit(old: Problem, new: Problem) -> bool:
+    """A unit can be renamed, and two columns of one table may both have no name for theirs, so the numbers count."""
+    units = {old.space.unit, new.space.unit}
+    if old.sites.label != new.sites.label or (old.sites.matrix is None and new.sites.matrix is None):
+        return len(units) == 1
+    shared = still_there(old.sites.ids[:: len(old.sites) // _SAMPLE + 1], old.sites, new.sites)
+    was, now = (one.space.between(one.sites.find(shared), one.sites.find(shared)) for one in (old, new))
+    if not (apart := (was > 0) & (now > 0)).any():
+        return len(units) == 1
+    if units == {_NAMELESS}:
+        return bool(1 / _LIKE_SCALE < np.median(now[apart] / was[apart]) < _LIKE_SCALE)
+    return len(units) == 1 or np.array_equal(was, now)
+
+
+def _unit(name: str, problem: Problem) -> str:
     """Empty unless the rule is a length."""
-    return Problem(sites).dial(name).unit if isinstance(KEYWORDS[name].kind, Number) else ""
+    return problem.dial(name).unit if isinstance(KEYWORDS[name].kind, Number) else ""
 
 
 def _title(name: str) -> str:

@@ -15,6 +15,7 @@
 To start work on a click, call `run` under the button, and `get` on every run of the page.
 """
 
+import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
@@ -26,8 +27,9 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 from emsp_ui.session.pool import Job, shared_pool
 from emsp_ui.session.state import page_state
 
-__all__ = ["Job", "forget", "get", "live", "run", "waiting_text"]
+__all__ = ["Job", "forget", "get", "hold", "live", "run", "waiting_text"]
 T = TypeVar("T")
+_RELOAD = 60.0  # seconds that a held job goes on without its tab
 
 
 @dataclass
@@ -59,6 +61,21 @@ def run(
 def get(slot: str) -> Job[Any] | None:
     """This session's latest job in the slot."""
     return page_state(_Slots).jobs.get(slot)
+
+
+def hold(slot: str, job: Job[Any]) -> None:
+    """Lets a job outlast a reload. The page keeps it in its own state, and calls this on every run."""
+    slots, is_open, seen_at = page_state(_Slots).jobs, _tab_is_open(), time.monotonic()
+    if slots.get(slot) is not job:
+        forget(slot)
+
+    def wanted() -> bool:
+        nonlocal seen_at
+        if is_open():
+            seen_at = time.monotonic()
+        return time.monotonic() - seen_at < _RELOAD
+
+    slots[slot], job.wanted = job, wanted
 
 
 def forget(slot: str) -> None:

@@ -35,6 +35,9 @@ def _read(document: Any, part: str | None) -> Contents:
             raise InputError("This JSON file is not GeoJSON but a saved scenario. Open it as one.")
         case {"type": "Topology"}:
             return read_topojson(document, part)
+        case {"durations": [list(), *_]} | {"distances": [list(), *_]} | {"sources_to_targets": _} if part is None:
+            # Its lists of points would pass for sites, and their distances would be lost without a word.
+            raise InputError("This JSON file is a routing tool's answer. Give it as the distances between the sites.")
     if is_overpass(document):
         return read_overpass(document)
     return _features(document) or read_records(document, part, _features)

@@ -108,7 +108,7 @@ def by_table(sites: Sites, table: DistanceTable, two_way: str, missing: float | 
     kept = sites if len(listed) == len(sites) else sites.take(listed)
 
     known = holes.is_known(directed, marks)
-    if one_way := np.count_nonzero(known & ~known.T):
+    if one_way := int(np.count_nonzero(known & ~known.T)):
         notices.append(f"Blank distances were taken from the opposite direction, for {counted(one_way, 'pair')}.")
     directed = holes.filled(directed, directed.T, kept.ids, kept.ids, missing, marks)
     if missing is not None and (lacking := np.triu(~(known | known.T)).sum()):

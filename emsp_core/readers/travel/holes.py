@@ -39,7 +39,7 @@ def doubts(matrix: Floats) -> list[str]:
             f"The distance {top:.15g} is far above all others, and is taken as real. If it stands for no route, "
             "leave those pairs blank, or their sites will look like the best choice."
         )
-    if (zeros := (matrix.size - np.count_nonzero(matrix) - n) // 2) >= max(n - 1, n * (n - 1) / 20, 3):
+    if (zeros := (matrix.size - int(np.count_nonzero(matrix)) - n) // 2) >= max(n - 1, n * (n - 1) / 20, 3):
         notices.append(f"{counted(zeros, 'pair')} of sites are 0 apart. If 0 stands for no route, leave them blank.")
     return notices
 
@@ -53,7 +53,7 @@ def has_one_triangle(directed: Floats) -> bool:
 
 def gives_both_ways(known: Mask) -> bool:
     """Whether most pairs come in both directions, so that a direction that is absent has no route."""
-    return 2 * (np.count_nonzero(known & known.T) - len(known)) > np.count_nonzero(known) - len(known)
+    return bool(2 * (np.count_nonzero(known & known.T) - len(known)) > np.count_nonzero(known) - len(known))
 
 
 def connected(known: Mask, *, only_lone: bool) -> Mask:

@@ -67,12 +67,25 @@ def read_with_travel(source: Any, reading: Mapping[str, Any], options: TravelOpt
     if not is_alone or sites.matrix is None or sites.travel is not None or isinstance(source, Sites):
         return add_travel(sites, options)
 
+    is_array = not is_file(source) and not isinstance(source, pd.DataFrame)
+    return with_own_matrix(sites, given.unit, options, keep_all=is_array)
+
+
+def with_own_matrix(sites: Sites, unit: str | None, options: TravelOptions, *, keep_all: bool = False) -> Sites:
+    """Settles the holes and the two directions of a matrix that was read under `matrices_as_given`, in this unit."""
+    assert sites.matrix is not None
     options.refuse("distance_column", because="a square table has one measure")
     if not options.given() and _is_settled(sites.matrix):
-        return replace(sites, unit=given.unit or sites.unit, warnings=(*sites.warnings, *holes.doubts(sites.matrix)))
-    table = DistanceTable(id_index(sites.ids), id_index(sites.ids), sites.matrix, given.unit, label=sites.label)
-    is_array = not is_file(source) and not isinstance(source, pd.DataFrame)
-    return _in_unit(by_table(sites, table, options.two_way or "mean", options.missing, keep_all=is_array), options.unit)
+        return replace(sites, unit=unit or sites.unit, warnings=(*sites.warnings, *holes.doubts(sites.matrix)))
+    table = DistanceTable(id_index(sites.ids), id_index(sites.ids), sites.matrix, unit, label=sites.label)
+    return _in_unit(by_table(sites, table, options.two_way or "mean", options.missing, keep_all=keep_all), options.unit)
+
+
+def from_table_alone(table: DistanceTable, options: TravelOptions, **reading: Any) -> Sites:
+    """The points of a routing tool's table, with their distances."""
+    sites = read_sites(_sites_of(table), **reading)
+    sites = by_table(sites, replace(table, has_ids=True), options.two_way or "mean", options.missing, keep_all=False)
+    return _in_unit(sites, options.unit)
 
 
 def _from_routing_tool(source: Any, reading: Mapping[str, Any], options: TravelOptions) -> Sites | None:
@@ -81,9 +94,7 @@ def _from_routing_tool(source: Any, reading: Mapping[str, Any], options: TravelO
         return None
     if named := [key for key in ("lat", "lon", "coordinates", "id", "name", "grid") if reading[key] is not None]:
         raise InputError(f"--{named[0]} has nothing to apply to, as the source holds only distances. Leave it out.")
-    sites = read_sites(_sites_of(table), **{**reading, "sheet": None, "layer": None})
-    sites = by_table(sites, replace(table, has_ids=True), options.two_way or "mean", options.missing, keep_all=False)
-    return _in_unit(sites, options.unit)
+    return from_table_alone(table, options, **{**reading, "sheet": None, "layer": None})
 
 
 def _sites_of(table: DistanceTable) -> Sites:

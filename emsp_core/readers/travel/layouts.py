@@ -58,9 +58,9 @@ def routing_tool_table(source: Any, column: str | None, part: str | None) -> Dis
     return table and replace(table, label=file.label)
 
 
-def distance_columns(source: Any) -> tuple[str, ...]:
+def distance_columns(source: Any, ids: Collection[str] = ()) -> tuple[str, ...]:
     """The choices for `distance_column`, the default first. A square matrix has none."""
-    return read_distances(source).columns
+    return read_distances(source, ids=ids).columns
 
 
 def _in_text(file: TravelFile, column: str | None, ids: Collection[str]) -> DistanceTable | None:

@@ -84,7 +84,8 @@ def build_network(
     off_road = 60 / access.OFF_ROAD_KMH[travel] if measure == "time" else 1.0
     network = Network(layer.label, geographic, vertices[used], ends.astype(np.int32), costs, entrances, off_road)
     is_main = access.is_main(layer.tags)[usable][line[first[inside]]]
-    return network, lines_to_draw(coordinates[first[inside, None] + [0, 1]], is_main, geographic), notices
+    segments = np.stack([coordinates[first[inside]], coordinates[first[inside] + 1]], axis=1)
+    return network, lines_to_draw(segments, is_main, geographic), notices
 
 
 def on_the_ground(straight: Floats, geographic: bool) -> Floats:

@@ -1,18 +1,11 @@
 import pandas as pd
 import pytest
 import shapely
-from streamlit.testing.v1 import AppTest
 
 from emsp_core import Problem, load_sites, scenario
-from emsp_core.common.paths import APP
 from emsp_ui.data.controls import TEMPLATE
 from tests.core.readers.test_formats import workbook
 from tests.core.readers.test_matrices import CAPACITATED
-
-
-@pytest.fixture
-def page():
-    return AppTest.from_file(str(APP.with_name("pages") / "data.py"), default_timeout=120).run()
 
 
 def session(page):
@@ -52,11 +45,12 @@ def test_filters_by_value_and_range_and_one_row_per_value_combine(page):
 
 
 def test_a_filter_keeps_the_rules_and_one_that_leaves_nothing_changes_nothing(page):
+    rules = session(page).rules
     page.multiselect(key="data-filters").set_value(["lat"]).run()
     page.number_input(key="data-most-lat").set_value(-30).run()
     southern = session(page).sites
     assert southern.coordinates[:, 1].max() <= -30
-    assert session(page).rules == {"count": 50, "separation": 100}
+    assert session(page).rules == rules and not session(page).notice
     page.number_input(key="data-least-lat").set_value(0).run()
     assert "No site passes" in page.error[0].value
     assert session(page).sites is southern

@@ -82,3 +82,23 @@ def test_a_suggested_length_is_suggested_afresh_beside_a_count_of_the_users_own(
     session.use_sites(street)
     assert session.rules.keys() == {"count", "separation"} and session.rules["count"] == 4 and not session.notice
     assert 0.3 < session.rules["separation"] < 1.2 and session.length_unit == "m"
+
+
+def by_table(scale, **options):
+    steps = abs(np.subtract.outer(np.arange(6.0), np.arange(6.0)))
+    return load_sites(TOWNS, distances=scale * steps, **options)
+
+
+def test_a_length_outlasts_a_new_name_for_its_unit_but_not_another_nameless_measure():
+    asked, nameless = {"count": 2, "separation": 12.0}, by_table(10)
+    assert moved(asked, by_table(10, unit="min"), nameless) == (asked, "")
+    assert moved(asked, by_table(10.5), nameless) == (asked, "")
+    rules, notice = moved(asked, by_table(600), nameless)
+    assert rules["separation"] > 600 and "another unit" in notice
+
+
+def test_new_travel_distances_are_not_hidden_by_an_earlier_choice_of_straight_lines():
+    asked, timed = {"count": 2, "separation": 12.0, "distance": "great-circle"}, by_table(100, unit="min")
+    rules, notice = moved(asked, timed)
+    assert "distance" not in rules and rules["separation"] != 12 and "Separation: 12 km." in notice
+    assert moved(asked, timed.take(np.arange(4)), timed) == (asked, "")
