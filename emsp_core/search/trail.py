@@ -18,3 +18,8 @@ class Trail:
     cuts: tuple[Any, ...] = ()
     model: tuple[Any, ...] = ()
     """The cuts hold, whatever the rules, for an objective with this signature."""
+    projection: Any = None
+    """How the sites lie flat, with what has been measured there. It is too large to send to another process."""
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"projection": None}

@@ -22,7 +22,9 @@ def membership(groups: Sequence[Indices], width: int) -> sparse.csr_array:
 
 def bitsets(table: Mask) -> list[int]:
     """Each row as an integer whose bit j is column j. Python intersects these far faster than arrays."""
-    return [int.from_bytes(row, "little") for row in np.packbits(table, axis=1, bitorder="little")]
+    packed = np.packbits(np.ascontiguousarray(table), axis=1, bitorder="little")
+    data, width = packed.tobytes(), packed.shape[1]
+    return [int.from_bytes(data[row * width : (row + 1) * width], "little") for row in range(len(table))]
 
 
 def conflicts(space: Space, sites: Indices, radius: float, clock: Clock) -> list[int]:

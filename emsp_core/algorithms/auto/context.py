@@ -1,6 +1,7 @@
 """What every part of `auto` needs to know about the problem, worked out once."""
 
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 
@@ -56,7 +57,9 @@ class Context:
 
     @cached_property
     def projection(self) -> Projection | None:
-        return find_projection(self.space, min(self.search.gap, 1e-4))
+        trail = self.search.trail
+        trail.projection = trail.projection or find_projection(self.space, min(self.search.gap, 1e-4))
+        return cast(Projection | None, trail.projection)
 
     @cached_property
     def tightest_shift(self) -> float:

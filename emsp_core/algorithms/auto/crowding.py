@@ -28,6 +28,21 @@ def broken_cliques(
     return found
 
 
+def cliques_for_loose_sites(master: Master, order: Indices) -> list[Clique]:
+    """Cliques that hold every site of the working set which clashes with another, and is in no clique yet."""
+    loose = master.clash.any(axis=0)
+    for clique in master.cliques:
+        loose &= ~clique.row
+    neighbours, left, found = bitsets(master.clash[order][:, order]), bitsets(loose[None, order])[0], []
+    while left:
+        first = (left & -left).bit_length() - 1
+        members, row = [first, *grow(neighbours, neighbours[first], left)], np.zeros(len(order), bool)
+        left &= ~sum(1 << place for place in members)
+        row[order[members]] = True
+        found.append(Clique(master.sites[row], row))
+    return found
+
+
 def broken_rings(master: Master, x: Floats) -> list[Clique]:
     """Of the sites that are in two or more of 2k + 1 cliques, at most k are chosen.
 

@@ -191,6 +191,7 @@ class Master:
         dense[np.arange(first_rule), [m + extras + cut.group for cut in self.cuts]] = 1
         dense[first_rule:, :m] = [np.ones(m), -np.ones(m), *(clique.row for clique in self.cliques)]
         dense[first_rule:, -1] = -1
+        dense[first_rule + 2 :, -1] /= max(len(self.cliques), 1)  # to bend them all at once would pay too well
         constants = [cut.constant for cut in self.cuts] - rows @ self.start + levels * least
         parts = [
             _compress(dense, np.concatenate([constants, [utmost, -least], [clique.most for clique in self.cliques]]))

@@ -1,6 +1,7 @@
 """Ways to lay sites out flat, which is what sector cuts need: the plane, the sphere, a matrix of planar distances."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -25,6 +26,8 @@ class Projection:
     """Where no hemisphere holds all sites: −1 for those that the projection shows by their antipodes, else 1."""
     excess: float = 0.0
     """The largest eigenvalue of the true distances less the projection's."""
+    measured: dict[int, Any] = field(default_factory=dict)
+    """What sector cuts keep, for each number of sectors."""
 
     def offsets(self, normals: Floats, sites: Indices) -> Floats:
         """Each site's signed distance from the lines through the centre with these normals."""

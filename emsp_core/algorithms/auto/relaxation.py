@@ -6,7 +6,7 @@ import numpy as np
 
 from emsp_core.algorithms.auto import swaps, tuning
 from emsp_core.algorithms.auto.branch import Branch
-from emsp_core.algorithms.auto.crowding import broken_cliques, broken_rings
+from emsp_core.algorithms.auto.crowding import broken_cliques, broken_rings, cliques_for_loose_sites
 from emsp_core.algorithms.auto.master import Clique, Duals, Master
 from emsp_core.algorithms.auto.pricing import price
 from emsp_core.common.arrays import Floats, Indices
@@ -23,11 +23,13 @@ class Relaxation:
         self._resting: list[Clique] = []
         self._dismissals = np.zeros(self.context.space.size, np.int8)
         self._level, self._calm, self._slack = 0.0, 0, 0.0
+        self._level_at_rings = math.inf
         self._penalty = 200.0 * len(branch.guess) + 2000 + 10 * self.context.to_existing.max() / master.objective.unit
 
     def run(self, most_rounds: int) -> Floats:
         """Prices sites after at most `most_rounds` rounds of cuts. Returns the last point, on the master's sites."""
         branch = self.branch
+        self._seed()
         shortfall, rounds, stalled, record, raises = math.inf, 0, 0, math.inf, 0
         while True:
             value, bent, duals = self._solve()
@@ -111,13 +113,28 @@ class Relaxation:
 
     def _violated_cliques(self) -> list[Clique]:
         master, x = self.master, self.x
-        allowed = self._slack + 1e-3
+        allowed = self._slack / max(len(master.cliques), 1) + 1e-3
         found = [clique for clique in self._resting if x[clique.row].sum() > clique.most + allowed]
         self._resting = [clique for clique in self._resting if clique not in found]
         # Cliques take the heaviest sites first, and then those that the recent points have used.
         order = np.lexsort((-self._merit(), -self._centre, -x))
         found += broken_cliques(master, x, order, 1 + allowed, found)
-        return found + (broken_rings(master, x) if self._calm and len(found) <= tuning.FEW_CLIQUES else [])
+        if self._calm and len(found) <= tuning.FEW_CLIQUES and self._rings_pay():
+            found += broken_rings(master, x)
+        return found
+
+    def _rings_pay(self) -> bool:
+        """Whether the last ones closed enough of the gap."""
+        gap = self._level - max(self.context.search.lower, 0.99 * self._level)
+        if self._level_at_rings - self._level < tuning.RING_PROGRESS * gap:
+            return False
+        self._level_at_rings = self._level
+        return True
+
+    def _seed(self) -> None:
+        """Puts each new site in a clique at once. The points would otherwise huddle in one place after another."""
+        if self.context.clashes is not None:
+            self.master.add(cliques_for_loose_sites(self.master, np.argsort(-self._merit())))
 
     def _merit(self) -> Floats:
         master = self.master
@@ -145,6 +162,7 @@ class Relaxation:
         master.move_to(
             np.concatenate([old[:1], staying, entering, np.flatnonzero(np.where(held, ~self._may, self._must))])
         )
+        self._seed()
         for clique in self._resting:
             master.place(clique)
         self.x, self._centre = (_carry(values, old, master.sites, master.start) for values in (self.x, self._centre))

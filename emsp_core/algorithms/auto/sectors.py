@@ -14,6 +14,7 @@ from emsp_core.algorithms.auto import tuning
 from emsp_core.algorithms.auto.base import Base
 from emsp_core.algorithms.auto.objective import Cut, Objective
 from emsp_core.algorithms.auto.projection import Projection
+from emsp_core.algorithms.auto.remainders import Remainders
 from emsp_core.common.arrays import Floats, Indices
 from emsp_core.sites.spaces import EARTH_RADIUS_KM, blocks
 
@@ -26,6 +27,8 @@ class Sectors(Objective):
         self._projection, self._total = projection, count - int(base.holds.sum())
         angles = np.arange(self.parts + 1) * np.pi / self.parts
         self._normals = np.column_stack([np.sin(angles), -np.cos(angles)])
+        self._remainders: Remainders = projection.measured.get(self.parts) or Remainders(projection, self._normals)
+        projection.measured[self.parts] = self._remainders
         # An antipode is as far from a site as a half turn less the original: Q_k = σσᵀ(Q'_k − half) + half.
         self._signs = np.ones(projection.space.size) if projection.signs is None else projection.signs
         self._half = 0.0 if projection.signs is None else np.pi * EARTH_RADIUS_KM / (2 * self.parts)
@@ -73,7 +76,7 @@ class Sectors(Objective):
             result += _along_lines(np.diff(anchor_edges, axis=0) / 2, weights, np.diff(edges, axis=0) / 2)
             columns = np.ascontiguousarray(weights.reshape(len(weights), -1).T)
             for part in blocks(len(sites), 2 * len(anchors)):
-                rest = self._remainders(sites[part], edges[:, part], anchors, anchor_edges)
+                rest = self._sparse_remainders(sites[part], anchors)
                 result[:, :, part] += (rest @ columns).T.reshape(len(weights), self.parts, -1)
         return result * (self._signs[sites] / self.unit)
 
@@ -94,19 +97,13 @@ class Sectors(Objective):
         return (centre + (most + least) / 2) / self.unit, (most - least) / 2 / self.unit
 
     def _edges(self, sites: Indices) -> Floats:
-        return self._projection.offsets(self._normals, sites)
+        return self._remainders.edges(sites)
 
-    def _remainders(self, sites: Indices, edges: Floats, anchors: Indices, anchor_edges: Floats) -> sparse.coo_array:
-        """What each distance exceeds its parts along lines by. It belongs to the sector at right angles to the step."""
-        (x, y), (anchor_x, anchor_y) = self._projection.flat[sites].T, self._projection.flat[anchors].T
-        angle = np.arctan2(x[:, None] - anchor_x, anchor_y - y[:, None])
-        own = (angle * (self.parts / np.pi) + self.parts).astype(np.int32) & (self.parts - 1)
-        n, m = own.shape
-        rows, columns = own * n + np.arange(n, dtype=np.int32)[:, None], own * m + np.arange(m, dtype=np.int32)
-        edges, anchor_edges = edges.ravel(), anchor_edges.ravel()
-        before = np.abs(edges.take(rows) - anchor_edges.take(columns))
-        after = np.abs(edges[n:].take(rows) - anchor_edges[m:].take(columns))
-        rest = self.space.between(sites, anchors) - np.maximum(before, after)
+    def _sparse_remainders(self, sites: Indices, anchors: Indices) -> sparse.coo_array:
+        """From each sector's anchors to that sector's sites."""
+        rest, own = self._remainders.between(sites, anchors)
+        (m, n), own = own.shape, own.astype(np.int32, copy=False)
+        rows, columns = own * n + np.arange(n, dtype=np.int32), own * m + np.arange(m, dtype=np.int32)[:, None]
         return sparse.coo_array((rest.ravel(), (rows.ravel(), columns.ravel())), (self.parts * n, self.parts * m))
 
 

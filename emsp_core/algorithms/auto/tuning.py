@@ -8,6 +8,8 @@ GROUPS = 2
 """θ variables among which the sectors are shared."""
 MOST_FOR_SECTORS = 4000
 """Beyond this count, tangents leave no gap that is worth the dearer sector cuts."""
+KEPT_REMAINDERS = 5_000_000
+"""Pairs of sites whose part in a sector cut is kept, in 45 MB, if that is a quarter of all pairs."""
 SMALL_COUNT = 120
 """Up to this count the base is empty: cuts on the whole selection are cheap enough."""
 
@@ -54,6 +56,8 @@ RINGS = 10
 """Rings of cliques that may be added in one round."""
 RING_DEPTH = 0.03
 """How far a ring must be broken, for its size."""
+RING_PROGRESS = 0.03
+"""The share of the gap that one round of rings must close for another to follow."""
 FEW_CLIQUES = 3
 """Rings are sought once a round finds no more broken cliques than this."""
 

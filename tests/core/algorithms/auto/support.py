@@ -34,6 +34,7 @@ def cramped(seed):
         "TREE_EFFORT": (1, 4, 100)[seed % 17 % 3],
         "NODE_CUTS": 1 if seed % 19 < 10 else 40,
         "DISTRICTS": (1, 1 + seed % 23 % 4),
+        "KEPT_REMAINDERS": (0, 50, 1000)[seed % 29 % 3],
         "STALL": 0 if seed % 7 < 2 else 25,
     }
     return mock.patch.multiple(tuning, **_CRAMPED, **varied)
