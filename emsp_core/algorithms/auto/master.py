@@ -9,14 +9,12 @@ import numpy as np
 from scipy import sparse
 
 from emsp_core.algorithms.auto.catchment.core_cover import CoreCover
-from emsp_core.algorithms.auto.catchment.districts import CoverRows, Districts, Rewards
+from emsp_core.algorithms.auto.catchment.districts import Districts, Rewards
 from emsp_core.algorithms.auto.catchment.reaches import Patches
 from emsp_core.algorithms.auto.context import Context
 from emsp_core.algorithms.auto.objective import Cut, Objective
 from emsp_core.common.arrays import Floats, Indices, Mask
 from emsp_core.solvers.program import Program, Rows
-
-_COVER_KEYS = -(10**7)  # below those of the limits
 
 
 @dataclass(eq=False)
@@ -212,7 +210,7 @@ class Master:
                 np.concatenate([*keys, -3 - np.arange(len(limits))]).astype(int),
             ),
         )
-        return program if self.cover is None else _with_cover(program, self.cover.rows())
+        return program if self.cover is None else self.cover.rows().added_to(program)
 
     def read(self, multipliers: Floats) -> Duals:
         """Makes valid multipliers from a solver's duals of the latest `program`, however rough they are."""
@@ -239,28 +237,6 @@ class Master:
     def _level(self, rows: Floats) -> Floats:
         """At a fixed count, a row's mean can move to its constant. That spares the solver near-parallel rows."""
         return np.asarray(rows.mean(axis=-1) * (self.counts[0] == self.counts[1]))
-
-
-def _with_cover(program: Program, cover: CoverRows) -> Program:
-    """Puts the columns of coverage before the slack, and its rows last."""
-    assert program.keys is not None
-    slack, more, old = len(program.objective) - 1, cover.on_columns.shape[1], program.rows.matrix
-    between = sparse.csr_array((len(cover.most), slack - cover.on_sites.shape[1]))
-    new = sparse.hstack([cover.on_sites, between, cover.on_columns, sparse.csr_array(-cover.bends[:, None])], "csr")
-    old = sparse.csr_array((old.data, old.indices + more * (old.indices == slack), old.indptr))
-    parts = [replace(program.rows, matrix=old), Rows.of(new, upper=cover.most)]
-    columns = (
-        (program.objective, 0),
-        (program.lower, 0),
-        (program.upper, 1),
-        (program.integer, cover.heavy & program.integer[0]),
-    )
-    objective, lower, upper, integer = (np.insert(values, slack, np.full(more, value)) for values, value in columns)
-    keys = (
-        np.insert(program.keys[0], slack, _COVER_KEYS - np.arange(more)),
-        np.append(program.keys[1], _COVER_KEYS - cover.keys),
-    )
-    return Program(objective, lower, upper, integer, Rows.stack(parts, slack + more + 1), keys=keys)
 
 
 def _compress(dense: Floats, upper: Floats) -> Rows:

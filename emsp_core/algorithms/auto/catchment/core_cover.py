@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from emsp_core.algorithms.auto import tuning
-from emsp_core.algorithms.auto.catchment.districts import CoverRows
+from emsp_core.algorithms.auto.catchment.cover_rows import CoverRows
 from emsp_core.algorithms.auto.catchment.reaches import Reaches
 from emsp_core.common.arrays import Floats, Indices, Mask
 from emsp_core.sites.bridges import merged_rows

@@ -10,25 +10,12 @@ import numpy as np
 from scipy import sparse
 
 from emsp_core.algorithms.auto import tuning
+from emsp_core.algorithms.auto.catchment.cover_rows import CoverRows
 from emsp_core.algorithms.auto.catchment.reaches import Patches, Reaches
 from emsp_core.algorithms.widest.scatter import farthest_first, sample
-from emsp_core.common.arrays import Floats, Indices, Mask
+from emsp_core.common.arrays import Floats, Indices
 from emsp_core.common.clock import Clock
 from emsp_core.sites.spaces import Space
-
-
-@dataclass(frozen=True)
-class CoverRows:
-    """on_sites·x + on_columns·missed ≤ most, where each further column is between 0 and 1."""
-
-    on_sites: sparse.csr_array
-    on_columns: sparse.csr_array
-    most: Floats
-    bends: Floats
-    """1 for the rows that the master's slack eases."""
-    keys: Indices
-    heavy: Mask
-    """The columns that are worth branching on."""
 
 
 @dataclass(frozen=True)
