@@ -27,40 +27,40 @@ def improve(field: Field, start: Indices, moves: int, clock: Clock) -> Iterator[
 
 def _pack(draft: Draft, moves: int, rng: np.random.Generator, clock: Clock) -> Iterator[Indices]:
     """A site pushes out its rivals if they are worth no more, or little more. Even swaps make room for more."""
-    worth = np.append(draft.worth, -np.inf)
-    gains, chosen = worth.copy(), np.zeros(len(worth), bool)
-
-    def note(site: int) -> None:
-        rivals, chosen[site] = draft.rivals_of(site), draft.chosen[site]
-        amount = np.inf if draft.fixed[site] else worth[site]
-        gains[rivals] += -amount if chosen[site] else amount
-
+    worth, terms = np.append(draft.worth, -np.inf), draft.field.terms
+    gains, chosen, amounts = worth.copy(), np.append(draft.chosen, False), np.where(draft.fixed, np.inf, draft.worth)
     for site in draft.sites.tolist():
-        note(site)
-    best, usual, left = draft.worth @ draft.chosen, abs(np.median(worth[chosen])) if draft.size else 0.0, moves
+        gains[draft.rivals_of(site)] -= amounts[site]
+    is_tied = terms.has_side_rules or terms.most < len(draft.field)
+    best, usual, left = draft.worth @ chosen[:-1], abs(np.median(worth[chosen])) if draft.size else 0.0, moves
     while left > 0 and not clock.expired:
         losses = _PACKING_HEAT * usual * left / moves * rng.standard_exponential(len(worth))
-        able = np.flatnonzero((gains >= -losses) & ~chosen)
-        able = rng.permutation(able)[:_TURN]
-        for site in able[np.argsort(gains[able] <= 0, kind="stable")].tolist():
+        able = rng.permutation(np.flatnonzero((gains >= -losses) & ~chosen))
+        able = able[np.argsort(gains[able] <= 0, kind="stable")][:_TURN]
+        for site in able.tolist():
             if gains[site] >= -losses[site] and not chosen[site]:
                 rivals = draft.rivals_of(site)
-                for moved in _push_in(draft, site, rivals[chosen[rivals]].tolist()):
-                    note(moved)
+                leaving = rivals[chosen[rivals]].tolist()
+                if not is_tied or _makes_room(draft, site, leaving):
+                    chosen[site] = True
+                    gains[rivals] -= amounts[site]
+                    for rival in leaving:
+                        chosen[rival] = False
+                        gains[draft.rivals_of(rival)] += amounts[rival]
         left -= len(able) + 10
-        if (value := draft.worth @ draft.chosen) > best:
+        if (value := draft.worth @ chosen[:-1]) > best:
             best = value
-            yield draft.sites
+            yield np.flatnonzero(chosen)
 
 
-def _push_in(draft: Draft, site: int, rivals: list[int]) -> list[int]:
-    """The sites that changed sides: none, if another rule is in the way."""
-    for rival in rivals:
+def _makes_room(draft: Draft, site: int, leaving: list[int]) -> bool:
+    """Makes the swap in the draft, unless another rule is in the way."""
+    for rival in leaving:
         draft.flip(rival)
     fits = draft.fits(site)
-    for moved in [site] if fits else rivals:
+    for moved in [site] if fits else leaving:
         draft.flip(moved)
-    return [*rivals, site] * fits
+    return fits
 
 
 def _cover(draft: Draft, moves: int, rng: np.random.Generator, clock: Clock) -> Iterator[Indices]:

@@ -33,9 +33,11 @@ def prove(push: Push) -> None:
     if push.proved:
         return
     whole, held = contest.field, contest.held
-    _drop_replaceable(contest)
+    if not whole.footprints or len(whole) <= efforts.MANY:
+        _drop_replaceable(contest)
     _shrink_while_large(contest)
     _finish(contest)
+    push.clock.check()
     if not push.proved:  # the solver's tolerance lets through what the check refuses, so those must be struck out
         contest.field, contest.held = whole, held
         formulation = formulate(whole, push.clock)
@@ -56,13 +58,13 @@ def _opening(push: Push) -> Contest:
     contest.offer(field, Draft(field, field.required).complete(clock))
     if push.best is None and field.entries > efforts.ENTRIES:
         _any_selection(contest)
-    if field.footprints is not None and not push.proved:
+    if field.footprints is not None and not push.proved and len(field) <= efforts.MANY:
         contest.keep(np.arange(len(field)))
     footprints, worth = contest.field.footprints, np.sort(field.terms.worth[field.sites])[::-1]
     if footprints is not None and footprints.spare < 0:
         contest.tighten(-math.inf)
     elif footprints is not None and footprints.is_goal:
-        contest.tighten(math.fsum(footprints.weights))
+        contest.tighten(math.fsum(footprints.weights[footprints.times(np.arange(len(field))) > 0]))
     else:
         contest.tighten(math.fsum(worth[: np.clip((worth > 0).sum(), field.terms.least, field.terms.most)]))
     return contest
@@ -109,7 +111,7 @@ def _shrink_while_large(contest: Contest) -> None:
     while not push.proved and _is_large(field := contest.field, effort) and contest.floor > -math.inf:
         push.clock.check()
         if multipliers is None or multipliers.field is not field:
-            multipliers = Multipliers(field, *_counts_of_interest(contest), contest.floor, push.clock)
+            multipliers = Multipliers(field, contest.floor, push.clock)
         prices = multipliers.descend(effort * efforts.STEPS, contest.floor, part_of(push.clock, 0.4))
         contest.tighten(prices.bound)
         if not push.proved and field.footprints is None:
@@ -129,15 +131,6 @@ def _shrink_while_large(contest: Contest) -> None:
 def _is_large(field: Field, effort: int) -> bool:
     """A program that will not end in time still gets its turn, once the other methods have had plenty."""
     return field.entries > efforts.ENTRIES * effort
-
-
-def _counts_of_interest(contest: Contest) -> tuple[int, int]:
-    """The fewest and the most sites that a selection above the floor can have."""
-    terms, worth = contest.field.terms, np.sort(contest.field.terms.worth[contest.field.sites])[::-1]
-    if not (worth <= 0).all() or not worth.any():
-        return terms.least, terms.most
-    affordable = np.count_nonzero(np.cumsum(worth) * (1 - 1e-9) > contest.floor)
-    return terms.least, max(terms.least, min(terms.most, int(affordable)))
 
 
 def _core(contest: Contest, prices: Prices, size: int) -> Field:
@@ -161,10 +154,8 @@ def _finish(contest: Contest) -> None:
         field = contest.field
         formulation = formulate(field, clock)
         program, umpire = formulation.program, Umpire(contest, formulation, clock)
-        if falls_apart(formulation) and umpire.start() is not None:
-            _search(contest, field, field.find(contest.held), 1, part_of(clock, 0.3))
-            if (start := umpire.start()) is not None:
-                solve_in_parts(contest, formulation, start, clock)
+        if falls_apart(formulation) and (start := umpire.start()) is not None:
+            solve_in_parts(contest, formulation, start, clock)
         elif len(field) > efforts.TINY and (prices := price(program, push.solver, clock)) is not None:
             contest.tighten(prices.bound)
             _follow(contest, prices, formulation.chosen(prices.point), effort)

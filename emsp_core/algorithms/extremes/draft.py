@@ -9,6 +9,7 @@ from emsp_core.sites.spaces import Euclidean
 
 _NEARLY = 0.9  # sites that add this share of the most are taken without looking at all sites again
 _FEW = 200
+_REMEMBERED = 15_000_000  # rivals, over all sites
 
 
 class Draft:
@@ -21,6 +22,7 @@ class Draft:
         self.fixed = terms.required[field.sites]
         self._position = np.full(len(terms.worth), len(field))
         self._position[field.sites] = np.arange(len(field))
+        self._known: dict[int, Indices] = {}
         self._blocks = np.zeros(len(field) + 1, int)  # the last is for all the sites that are not in the field
         loads, room = terms.limits
         self._loads, self._room = loads[:, field.sites].tocsc(), room.copy()
@@ -38,8 +40,12 @@ class Draft:
 
     def rivals_of(self, site: int) -> Indices:
         """Itself too. `len(field)` stands for any that are not in the field."""
-        rivals = self.field.terms.rivals
-        return np.array([site]) if rivals is None else self._position[rivals.of(int(self.field.sites[site]))]
+        if (found := self._known.get(site)) is None:
+            rivals = self.field.terms.rivals
+            found = np.array([site]) if rivals is None else self._position[rivals.of(int(self.field.sites[site]))]
+            if len(found) * len(self._known) < _REMEMBERED:
+                self._known[site] = found
+        return found
 
     def flip(self, site: int) -> None:
         sign = -1 if self.chosen[site] else 1

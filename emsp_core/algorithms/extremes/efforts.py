@@ -18,3 +18,7 @@ STEPS = 300
 """Of the multipliers, in the first round."""
 MOVES = 20
 """Of the first local search, for each chosen site."""
+MANY = 6000
+"""With more sites than this and places to cover, pricing comes before the search for stand-ins."""
+CHOICES = 20_000
+"""The most partial packings that a front may carry."""

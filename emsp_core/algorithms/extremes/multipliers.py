@@ -1,7 +1,7 @@
 """A bound for fields that are too large for a linear program: every rule but the count is priced instead of kept.
 
-Any prices of at least 0 give a true bound. Good ones are sought by the volume method, which steps along an average of
-the violations so far. The same average of the selections shows which sites are promising.
+Any prices of at least 0 give a true bound. To find good ones, each price moves by a share of itself, as far as its row
+has lately been broken or slack. The average of the selections on the way shows which sites are promising.
 """
 
 from typing import NamedTuple
@@ -15,8 +15,8 @@ from emsp_core.algorithms.extremes.terms import Field
 from emsp_core.common.arrays import Floats, Mask
 from emsp_core.common.clock import Clock
 
-_BLEND = 0.05  # the latest selection's share of the average
-_PATIENCE = 10  # steps that may fail before they get shorter
+_STRIDE = 0.35  # the share by which a price may move at first
+_MOMENTUM = 0.85
 
 
 class _Trial(NamedTuple):
@@ -31,53 +31,52 @@ class _Trial(NamedTuple):
 class Multipliers:
     """The prices are for the rows, and then for the places."""
 
-    def __init__(self, field: Field, least: int, most: int, target: float, clock: Clock) -> None:
-        """The bound is for selections of `least` to `most` sites. `target` is about what the best is worth."""
+    def __init__(self, field: Field, target: float, clock: Clock) -> None:
+        """`target` is about what the best selection is worth."""
         terms, self.field = field.terms, field
         self._worth, self._fixed = terms.worth[field.sites], terms.required[field.sites]
-        self._least, self._most = (
-            int(np.clip(count - self._fixed.sum(), 0, (~self._fixed).sum())) for count in (least, most)
-        )
         self._rows, self._room = terms.limits[0][:, field.sites], terms.limits[1]
-        self._scales, prices = 1 / np.maximum(np.abs(self._room), 1), np.zeros(len(self._room))
+        usual = 0.1 * abs(target) / np.maximum(np.abs(self._room), 1) / max(len(self._room), 1)
         if terms.rivals is not None:
             cliques = terms.rivals.some_cliques(field.sites, clock)
-            ones, shares = np.ones(cliques.shape[0]), np.maximum(self._worth, 0) / np.maximum(cliques.sum(axis=0), 1)
+            ones, shares = np.ones(cliques.shape[0]), np.abs(self._worth) / np.maximum(cliques.sum(axis=0), 1)
             self._rows, self._room = sparse.vstack([self._rows, cliques], format="csr"), np.append(self._room, ones)
-            usual = cliques @ shares / np.diff(cliques.indptr)
-            self._scales, prices = np.append(self._scales, ones), np.append(prices, usual * (usual.sum() < 3 * target))
-        self._columns, self._ceilings = self._rows.T, np.full(len(prices), np.inf)
+            shares = cliques @ shares / np.diff(cliques.indptr) if self._worth.any() else ones
+            usual = np.append(usual, shares * abs(target) / (shares.sum() or 1.0))
+        self._columns, self._ceilings = self._rows.T, np.full(len(usual), np.inf)
         if (footprints := field.footprints) is not None:
-            weights = footprints.weights
-            stakes = np.where(footprints.needed, 1 / footprints.times(np.arange(len(field))), weights)
-            if not footprints.needed.all():
-                stakes[footprints.needed] = footprints.spare
-            self._scales = np.append(self._scales, stakes / (stakes.sum() or 1.0) * max(self._most, 1))
-            prices = np.append(prices, 0.3 * stakes * abs(target) / (stakes.sum() or 1.0))
+            weights, needed = footprints.weights, footprints.needed
+            stakes = 1 / footprints.times(np.arange(len(field))).clip(1) if needed.all() else weights
+            usual = np.append(usual, (0.3 + 0.7 * needed.all()) * stakes * abs(target) / (stakes.sum() or 1.0))
             self._ceilings = np.append(self._ceilings, weights if footprints.is_goal else weights + np.inf)
-        self._best = self._try(np.minimum(prices, self._ceilings))
-        self._point, self._slack, self._stride = 1.0 * self._best.taken, self._best.slack, 0.1
+        self._usual, self._latest, self._stride = usual, np.minimum(usual, self._ceilings), _STRIDE
+        self._least = self._most = 0
 
     def descend(self, steps: int, floor: float, clock: Clock) -> Prices:
-        """Ends early, without raising, when the clock does."""
-        failures, self._stride = 0, max(self._stride, 0.02)
-        for _ in range(steps):
-            best, slack = self._best, self._slack
-            slack = slack * np.where(slack > 0, best.prices > 0, best.prices < self._ceilings)
-            direction = self._scales * slack
-            if best.bound <= floor or clock.expired or not (length := float(direction @ slack)) > 0:
+        """A bound on the selections above the floor. It hurries to end, without raising, when the clock does."""
+        self._least, self._most = self._counts_above(floor)
+        best = trial = self._try(self._latest)
+        drift, noise, point, span = 0 * trial.slack, 0 * trial.slack, 1.0 * trial.taken, clock.remaining
+        for step in range(1, steps):
+            if best.bound <= floor or clock.expired:
                 break
-            step = self._stride * (best.bound - floor + 0.01 * abs(floor)) / length
-            trial = self._try(np.clip(best.prices - step * direction, 0, self._ceilings))
-            blend = _BLEND * min(1.0, max(0.2, 20 * self._stride))
-            self._point += blend * (trial.taken - self._point)
-            self._slack = self._slack + blend * (trial.slack - self._slack)
-            if trial.bound < best.bound:
-                self._best, failures = trial, 0
-                self._stride = min(self._stride * (1.1 if trial.slack @ direction > 0 else 1), 2)
-            elif (failures := failures + 1) == _PATIENCE:
-                self._stride, failures = max(self._stride * 0.7, 1e-4), 0
-        return self._prices()
+            left = min(1 - step / steps, clock.remaining / span if span < np.inf else 1.0)
+            drift += (1 - _MOMENTUM) * (trial.slack - drift)
+            noise += max(0.01, 1 / step) * (trial.slack**2 - noise)
+            moves = self._stride * left**1.5 * drift / (np.sqrt(noise) + 0.05) * (trial.prices + 0.05 * self._usual)
+            trial = self._try(np.clip(trial.prices - moves, 0, self._ceilings))
+            point += min(1.0, 4 / step) * (trial.taken - point)
+            best = min(best, trial, key=lambda one: one.bound)
+        self._latest, self._stride = best.prices, 0.6 * self._stride
+        return self._with_errors(best, point)
+
+    def _counts_above(self, floor: float) -> tuple[int, int]:
+        """The fewest and the most sites, besides the required ones, that such a selection can have."""
+        terms, worth, held = self.field.terms, np.sort(self._worth)[::-1], int(self._fixed.sum())
+        most = min(terms.most, len(worth))
+        if worth[0] <= 0 and worth.any():
+            most = min(most, int(np.count_nonzero(np.cumsum(worth) * (1 - 1e-9) > floor)))
+        return max(min(terms.least, most) - held, 0), max(most - held, 0)
 
     def _try(self, prices: Floats) -> _Trial:
         of_rows, of_places, footprints = prices[: len(self._room)], prices[len(self._room) :], self.field.footprints
@@ -86,7 +85,7 @@ class Multipliers:
             values += footprints.sums(of_places)
         open_values = np.where(self._fixed, -np.inf, values)
         taken = open_values > 0
-        if (count := int(np.clip(found := np.count_nonzero(taken), self._least, self._most))) != found:
+        if (count := min(max(found := np.count_nonzero(taken), self._least), self._most)) != found:
             taken[:] = False
             taken[np.argpartition(-open_values, max(count - 1, 0))[:count]] = True
         taken |= self._fixed
@@ -96,9 +95,9 @@ class Multipliers:
             bound, slack = bound + earned, np.append(slack, footprints.times(sites) - counted)
         return _Trial(prices, bound + float(values[sites].sum()), values, taken, slack)
 
-    def _prices(self) -> Prices:
+    def _with_errors(self, best: _Trial, point: Floats) -> Prices:
         """A site that is not taken would displace the worst one that is, or join them."""
-        best, footprints, rows = self._best, self.field.footprints, len(self._room)
+        footprints, rows = self.field.footprints, len(self._room)
         inside = best.values[best.taken & ~self._fixed]
         worst = inside.min(initial=np.inf)
         displaced = worst if len(inside) == self._most else min(worst, 0.0)
@@ -106,22 +105,23 @@ class Multipliers:
         whole = float(best.prices[:rows] @ np.abs(self._room))
         if footprints is not None:
             sizes += best.prices[rows:].sum() * np.diff(footprints.edges.indptr)
-            whole += 3 * best.prices[rows:].sum() + footprints.is_goal * footprints.weights.sum()
-        # Rounding may have hidden a better site, but not one that is far behind.
-        near = best.taken | (best.values + ROUNDOFF * sizes >= displaced)
-        error = ROUNDOFF * (whole + sizes[near].sum())
-        gains = np.minimum(best.values + ROUNDOFF * sizes - displaced, 0) * ~best.taken if self._most else 0 * sizes
-        return Prices(best.bound + error, gains, self._point.copy())
+            whole += 100 * best.prices[rows:].sum() + footprints.is_goal * footprints.weights.sum()
+        gains = best.values + ROUNDOFF * sizes - displaced
+        error = ROUNDOFF * (whole + sizes[best.taken | (gains >= 0)].sum())  # rounding may have hidden a better site
+        return Prices(best.bound + error, np.where(best.taken, 0, np.minimum(gains, 0)), point)
 
 
 def _places(footprints: Footprints, prices: Floats) -> tuple[float, Floats]:
     """The most that the places can earn when each one counted as covered pays its price, and how far each counts."""
-    weights = footprints.weights
+    weights, counted = footprints.weights, np.ones(len(prices))
     if footprints.is_goal:
-        return float((weights - prices).sum()), np.ones(len(weights))
-    # The dearest for their weight are missed first, as in a knapsack.
-    order = np.flatnonzero(~footprints.needed)
-    order = order[np.argsort(-prices[order] / weights[order])]
-    counted = np.ones(len(weights))
+        return float((weights - prices).sum()), counted
+    if not len(order := np.flatnonzero(~footprints.needed)):
+        return -float(prices.sum()), counted
+    # The dearest for their weight are missed first, as in a knapsack. The rate at its edge gives a bound on that.
+    rates = prices[order] / weights[order]
+    order = order[np.argsort(-rates)]
     counted[order] = np.clip((np.cumsum(weights[order]) - footprints.spare) / weights[order], 0, 1)
-    return -float(prices @ counted), counted
+    edge = order[(counted[order] > 0).argmax()]
+    rate = prices[edge] / weights[edge] * (counted[edge] > 0)
+    return float(rate * footprints.spare + np.maximum(prices - rate * weights, 0)[order].sum() - prices.sum()), counted

@@ -15,7 +15,6 @@ from emsp_core.rules.separation import Separation
 from emsp_core.sites.cliques import bitsets, conflicts, cover, membership
 from emsp_core.sites.spaces import Euclidean, blocks
 
-_REMEMBERED = 20_000_000  # rivals, over all sites
 _SAMPLE = 100
 _NEAREST = 14  # a clique that has no more candidates than this is grown one site at a time
 _OVERLAP = 25  # cliques that a site is in, at most, on average
@@ -25,22 +24,16 @@ _INSIDE = 1 - 1e-12
 class Rivals:
     def __init__(self, problem: Problem) -> None:
         self.space, self.radius, self.pairwise = problem.space, reach(problem), problem.rule(Separation).pairwise
-        self._known: dict[int, Indices] = {}
-        self._room = _REMEMBERED
 
     def of(self, site: int) -> Indices:
         """This site and its rivals."""
         if (listed := self._listed) is not None:
             return listed.indices[listed.indptr[site] : listed.indptr[site + 1]]
-        if site in self._known:
-            return self._known[site]
         found = self.space.near(site, self.radius)
         if not self.pairwise:
             wide = self.space.near(site, 2.001 * self.radius if isinstance(self.space, Euclidean) else np.inf)
             parts = (wide[part] for part in blocks(len(wide), len(found)))
             found = np.concatenate([part[self.space.closer(part, found, self.radius).any(axis=1)] for part in parts])
-        if len(found) <= self._room:
-            self._known[site], self._room = found, self._room - len(found)
         return found
 
     def pairs(self, sites: Indices) -> float:
