@@ -130,6 +130,11 @@ def _shrink_while_large(contest: Contest) -> None:
 
 def _is_large(field: Field, effort: int) -> bool:
     """A program that will not end in time still gets its turn, once the other methods have had plenty."""
+    terms = field.terms
+    if len(field) > efforts.MANY and terms.rivals and not field.footprints and terms.is_untied(len(field)):
+        return max(map(len, terms.rivals.batches(field.sites))) > efforts.MANY * effort / 2 or (
+            field.entries > efforts.PAIRS * effort
+        )
     return field.entries > efforts.ENTRIES * effort
 
 
@@ -149,7 +154,7 @@ def _solve_core(contest: Contest, core: Field, clock: Clock) -> bool:
 
 def _finish(contest: Contest) -> None:
     """Linear programs for as long as they shrink the field, and then the integer program."""
-    push, clock, effort = contest.push, contest.push.clock, 1
+    push, clock = contest.push, contest.push.clock
     while not push.proved:
         field = contest.field
         formulation = formulate(field, clock)
@@ -158,7 +163,7 @@ def _finish(contest: Contest) -> None:
             solve_in_parts(contest, formulation, start, clock)
         elif len(field) > efforts.TINY and (prices := price(program, push.solver, clock)) is not None:
             contest.tighten(prices.bound)
-            _follow(contest, prices, formulation.chosen(prices.point), effort)
+            _follow(contest, prices, formulation.chosen(prices.point))
             kept = np.flatnonzero(~prices.barred(contest.floor)[: len(field)])
             if not push.proved and len(np.union1d(kept, field.find(contest.held))) < _SHRUNK * len(field):
                 contest.keep(kept)
@@ -170,7 +175,7 @@ def _finish(contest: Contest) -> None:
         return
 
 
-def _follow(contest: Contest, prices: Prices, rounded: Indices, effort: int) -> None:
+def _follow(contest: Contest, prices: Prices, rounded: Indices) -> None:
     """Selections near the relaxation's point."""
     push, field = contest.push, contest.field
     draft = Draft(field, field.required)
@@ -179,7 +184,7 @@ def _follow(contest: Contest, prices: Prices, rounded: Indices, effort: int) -> 
             draft.flip(site)
     contest.offer(field, start := draft.complete(push.clock))
     if not push.proved:
-        _search(contest, field, start, effort, part_of(push.clock, 0.3))
+        _search(contest, field, start, 1, part_of(push.clock, 0.3))
     used = np.count_nonzero(prices.point[: len(field)] > 1e-3)
     if not push.proved and 2 * (size := used + efforts.TINY) < len(field):
         _solve_core(contest, _core(contest, prices, size), part_of(push.clock, 0.3, 3 * _FIRST_PATIENCE))

@@ -1,6 +1,7 @@
 """The prover for the least radius: a search on the radius, asking each time whether some selection covers enough."""
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
@@ -40,24 +41,28 @@ def prove(push: Push) -> None:
     misses_none = coverage.whole - weights.min() < (coverage.least or 0.0) * (1 - 8 * ROUNDING)
     subset, patience = _Subset(push, field), _FIRST_PATIENCE
 
-    def ask(radius: float) -> bool:
-        """Whether this radius was settled: then the value is about that or less, or the bound is that or more."""
-        before, clock = push.value, part_of(push.clock, 0.4 if push.clock.remaining > patience else 1, patience)
-        with suppress(Stopped):
-            subset.ask(radius, clock) if misses_none else best_sum.prove(_Reaching(push, radius, clock))
-        push.clock.check()
-        late.append(clock.expired)
-        return push.bound >= radius or push.value < min(before, radius + push.precision)
+    def ask(radius: float, clock: Clock) -> None:
+        if misses_none:
+            subset.ask(radius, clock)
+        else:
+            best_sum.prove(_Reaching(push, radius, clock))
 
-    while not push.proved:
-        late, hard, last = list[bool](), list[float](), False
-        while (radius := _next_radius(push, hard, last)) is not None:
-            last = radius == push.next_value
-            if not ask(radius):
-                hard.append(radius)
-        if not any(late):
-            return
+    while _round(push, ask, patience) and not push.proved:
         patience *= 3
+
+
+def _round(push: Push, ask: Callable[[float, Clock], None], patience: float) -> bool:
+    """Settles the radii that are easy. Returns whether more patience might settle another."""
+    hard, last, late = list[float](), False, False
+    while (radius := _next_radius(push, hard, last)) is not None:
+        before, last, clock = push.value, radius == push.next_value, part_of(push.clock, at_most=patience)
+        with suppress(Stopped):
+            ask(radius, clock)
+        push.clock.check()
+        if push.bound < radius and push.value >= min(before, radius + push.precision):
+            hard.append(radius)
+            late |= clock.expired
+    return late
 
 
 def _next_radius(push: Push, hard: list[float], last: bool) -> float | None:
@@ -138,7 +143,8 @@ class _Subset:
     def ask(self, radius: float, clock: Clock) -> None:
         push, before = self._push, self._push.value
         coverage = push.at(radius).rule(Coverage)
-        while self._latest is not None and self._grow(coverage, self._latest):
+        while self._latest is not None:
+            self._grow(coverage, self._latest)
             places = self._places[coverage.open_weights[self._places] > 0]
             footprints = Footprints.of(coverage, self._field.sites, clock, places)
             field = replace(self._field, footprints=footprints).among(np.arange(len(self._field)))
@@ -151,9 +157,9 @@ class _Subset:
             if push.value < min(before, radius + push.precision):
                 return
             if not (coverage.distances(fit.found)[coverage.weights > 0] > coverage.reach).any():
-                return
+                return  # nothing is left to add
 
-    def _grow(self, coverage: Coverage, chosen: Indices) -> bool:
+    def _grow(self, coverage: Coverage, chosen: Indices) -> None:
         """Adds the farthest place that each of these sites is nearest to and does not reach."""
         away, nearest = coverage.bridge.nearest(chosen)
         missed = np.flatnonzero((away > coverage.reach) & (coverage.open_weights > 0))
@@ -161,7 +167,6 @@ class _Subset:
         self._places = np.union1d(self._places, missed[np.unique(nearest[missed], return_index=True)[1]])
         if len(coverage.weights) <= efforts.CORE:
             self._places = np.flatnonzero(coverage.weights)
-        return True
 
     def _next_distance(self, coverage: Coverage, radius: float) -> float:
         """Short of this, the sites reach no more of the subset than at the radius."""

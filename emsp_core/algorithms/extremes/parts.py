@@ -10,23 +10,22 @@ from scipy.sparse.csgraph import connected_components
 
 from emsp_core.algorithms.extremes import efforts
 from emsp_core.algorithms.extremes.annealing import improve
-from emsp_core.algorithms.extremes.terms import Field
 from emsp_core.algorithms.extremes.contest import Contest
 from emsp_core.algorithms.extremes.exhaustion import exhaust, price
 from emsp_core.algorithms.extremes.formulation import Formulation
+from emsp_core.algorithms.extremes.frontier import best_packing
 from emsp_core.algorithms.extremes.rivals import gathered
+from emsp_core.algorithms.extremes.terms import Field
 from emsp_core.common.arrays import Floats, Indices
 from emsp_core.common.clock import Clock, Stopped, part_of
-from emsp_core.algorithms.extremes.frontier import best_packing
 from emsp_core.solvers.program import Program, Rows
 
 
 def falls_apart(formulation: Formulation) -> bool:
     """Whether its only rows that matter are cliques and needed places."""
-    terms, size = formulation.field.terms, len(formulation.field)
-    is_free = terms.least <= 1 and (terms.most >= size or terms.problem.count == "min")
+    size = len(formulation.field)
     plain = len(formulation.program.objective) == size and formulation.has_all_cliques
-    return is_free and plain and not terms.has_side_rules
+    return plain and formulation.field.terms.is_untied(size)
 
 
 def solve_in_parts(contest: Contest, formulation: Formulation, start: Floats, clock: Clock) -> None:

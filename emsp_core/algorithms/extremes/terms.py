@@ -38,6 +38,10 @@ class Terms:
             self.least = 1
             self._plain = self._plain.vary(problem.pinned, count=count, min_count=None, max_count=self.most)
 
+    def is_untied(self, size: int) -> bool:
+        """Whether, among so many sites, a choice in one region leaves all choices open in another."""
+        return not self.has_side_rules and self.least <= 1 and (self.most >= size or self.problem.count == "min")
+
     def padded(self, chosen: Indices) -> Indices:
         if not self.pads or (lacking := self.problem.count_range[0] - len(chosen)) <= 0:
             return chosen

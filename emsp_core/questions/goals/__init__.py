@@ -23,6 +23,8 @@ from emsp_core.solvers import make_solver
 PROVERS: dict[str, Callable[[Push], None]] = {"separation": separation.prove, "cover_radius": least_radius.prove}
 _GOAL_SHARE = 0.7  # of the time limit
 _SPREAD_SECONDS = 10.0  # with no time limit; or as long as the goal took
+_SAMPLE = 3000
+_MEASURES = 3  # a search for spread that cannot add up this many selections in its time is not begun
 
 
 def prove(push: Push) -> None:
@@ -41,7 +43,9 @@ def solve_goal(
     on_goal: Callable[[GoalStep], None] | None = None,
 ) -> Result:
     """The best spread at the best value found. It is optimal only if both are proved."""
-    push = Push(problem, make_solver(method.solver), part_of(clock, _GOAL_SHARE), on_goal)
+    push = Push(problem, make_solver(method.solver), clock, on_goal)
+    measuring, limit = _Measuring(push), clock.remaining * _GOAL_SHARE
+    push.clock = Clock(limit, lambda: clock.expired or clock.remaining < min(measuring.seconds, limit))
     if push.aim.if_alone and problem.count_range[1] < 2:
         raise InputError(f"A single site has no {push.aim.title}. Choose at least two, or give a number.")
     algorithms.choose(method.algorithm, method.lp_tangents, push.solver, push.loose)  # fail before the wait
@@ -57,8 +61,10 @@ def solve_goal(
     if push.aim.spread_may_end and clock.remaining == math.inf:
         clock = part_of(clock, at_most=max(_SPREAD_SECONDS, push.clock.elapsed))
     pushed, ids = push.at(push.value), problem.sites.ids[push.best]
-    result = probing.best(pushed, method, clock, [ids], on_progress=on_progress)
-    if not result.selected:  # time ran out, or the start lacked the values of the problem's own variables
+    result = None
+    if clock.remaining >= _MEASURES * measuring.seconds:
+        result = probing.best(pushed, method, clock, [ids], on_progress=on_progress)
+    if result is None or not result.selected:  # time ran out, or the start lacked the problem's own variables
         search = Search(pushed, push.solver, Clock(), method.gap, on_progress)
         search.offer(push.best, push.variables)
         result = search.result(method.algorithm)
@@ -66,6 +72,24 @@ def solve_goal(
     status = result.status if push.proved else "feasible"
     warnings = (*result.warnings, *_enough_already(push))
     return replace(result, problem=push.at(push.value), status=status, goal=push.goal(), warnings=warnings)
+
+
+class _Measuring:
+    """The spread of tens of thousands of sites takes seconds merely to add up, and no result can do without it."""
+
+    def __init__(self, push: Push) -> None:
+        self._push, self._per_pair = push, 0.0
+
+    @property
+    def seconds(self) -> float:
+        best = self._push.best
+        if best is None or len(best) < 2 * _SAMPLE:
+            return 0.0
+        if not self._per_pair:
+            watch = Clock()
+            self._push.problem.space.spread(best[:_SAMPLE])
+            self._per_pair = watch.elapsed / _SAMPLE**2
+        return self._per_pair * len(best) ** 2
 
 
 def _with_no_value(
