@@ -10,19 +10,17 @@ SEPARATIONS = (50, 150, 25, 200, 75, 125, 250, 10, 175, 60, 225)
 """In km. None comes twice and none is the opening one, so the cache answers none of them."""
 
 # The clock runs in the page: from the release, through the new proved headline, until the map is drawn.
-_START_CLOCK = """() => {
-  const text = () => document.querySelector(".st-key-verdict").textContent, before = text();
+_START_CLOCK = """(frame) => {
+  const text = () => document.querySelector(".st-key-verdict").textContent;
+  const chosen = () => String(frame.map.scene.marks.find((marks) => marks.label === "Chosen")?.points.ids);
+  const before = { text: text(), chosen: chosen() };
   window.elapsed = new Promise((resolve) => addEventListener("pointerup", (release) => {
-    new MutationObserver((_, observer) => {
-      if (text() === before || !text().includes("Proved best")) return;
-      observer.disconnect();
-      requestAnimationFrame(() => requestAnimationFrame(() => {
-        // Reading a pixel waits for everything that the map has asked the graphics card to draw.
-        const gl = document.querySelector(".stDeckGlJsonChart canvas").getContext("webgl2");
-        gl.readPixels(0, 0, 1, 1, gl.RGBA, gl.UNSIGNED_BYTE, new Uint8Array(4));
-        resolve(performance.now() - release.timeStamp);
-      }));
-    }).observe(document.body, { subtree: true, childList: true, characterData: true });
+    const look = () => {
+      const proved = text() !== before.text && text().includes("Proved best");
+      if (!proved || chosen() === before.chosen || frame.ariaBusy !== "false") return setTimeout(look, 10);
+      requestAnimationFrame(() => resolve(performance.now() - release.timeStamp));
+    };
+    look();
     setTimeout(() => resolve(Infinity), 90000);
   }, { once: true, capture: true }));
 }"""
@@ -44,7 +42,7 @@ def measure(moves: int = len(SEPARATIONS)) -> list[float]:
         for separation in SEPARATIONS[:moves]:
             page.wait_for_timeout(1500)  # a person looks at the map between moves
             harness.drag(page, slider, separation)
-            page.evaluate(_START_CLOCK)
+            harness.drawn(harness.maps_of(page).first).evaluate(_START_CLOCK)
             page.mouse.up()
             seconds.append(page.evaluate("window.elapsed") / 1000)
     return seconds

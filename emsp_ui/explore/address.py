@@ -30,7 +30,7 @@ def synchronise() -> None:
             usual = {} if rules or view.plan is not None else starting_rules(sites)
             session.use_problem(Problem(sites, **(rules or usual)))
             session.options, session.own_plan, session.suggested = options, view.plan, usual
-            session.length_unit = view.lengths
+            session.length_unit = view.lengths if "lengths" in shown else session.length_unit
         except InputError as error:
             explore.notices.append(f"The link's settings were not used. {error}")
         if not workspace.was_restored():

@@ -29,7 +29,7 @@ _FILES = {
 _MAY_HAVE_NOTES = (".xlsx", ".geojson")
 
 
-def menu(result: Result) -> None:
+def menu(result: Result, own_plan: Result | None = None) -> None:
     answered = bool(result.selected) or result.status == "infeasible"
     with st.popover("Download or link", disabled=not answered, width="stretch"), st.container(gap="xsmall"):
         for extension, (label, _, kind) in _FILES.items():
@@ -46,6 +46,9 @@ def menu(result: Result) -> None:
                 icon=":material/domain:",
                 type="tertiary",
             )
+        if own_plan is not None:
+            button(own_plan, ".csv", "Your own plan, CSV", about="own-plan", type="tertiary")
+            st.caption("The other files hold the best, and not your own plan.")
         address.share()
 
 

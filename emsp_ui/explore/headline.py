@@ -12,7 +12,7 @@ from emsp_core.exports import wording
 from emsp_core.questions import Check
 from emsp_ui.common import units
 from emsp_ui.common.text import escape
-from emsp_ui.explore import columns, downloads, outcome, page, widgets
+from emsp_ui.explore import columns, downloads, outcome, page, pairing, widgets
 from emsp_ui.explore.outcome import Outcome
 from emsp_ui.plans import keeping
 from emsp_ui.session import jobs, state
@@ -40,7 +40,7 @@ def draw(now: Outcome, shown: Result, replay: str | None) -> None:
                     st.button("Stop", on_click=stop, icon=":material/stop_circle:", type="primary", width="stretch")
                 else:
                     keeping.control(now.result)
-                    downloads.menu(now.result)
+                    downloads.menu(now.result, pairing.as_result(now.plan) if now.plan else None)
 
 
 def notices(now: Outcome) -> None:

@@ -4,12 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from emsp_core import InputError, Sites
+from emsp_core import Sites
 from emsp_core.common.arrays import Mask
 from emsp_core.rules.naming import named
 from emsp_core.sites.bridges import same_sites
 from emsp_ui.session import state
-from emsp_ui.session.settings import usual_length
 
 LISTS = ("existing", "include", "exclude")
 
@@ -67,7 +66,7 @@ def _make_way_for_existing() -> None:
     _take_out("include", there)
     if (there & excluded & (_listed("exclude") | _listed("existing"))).any() or not (excluded & ~there).any():
         _take_out("exclude", there)
-    _leave_room()
+    state.current().leave_room()
 
 
 def _take_out(how: str, sites: Mask) -> None:
@@ -78,17 +77,6 @@ def _take_out(how: str, sites: Mask) -> None:
     left = named(session.sites, session.rules.get(how, ()), conditions) & ~sites & ~named(session.sites, (), kept)
     if kept != tuple(conditions) or (_listed(how) & sites).any():
         session.change(**{how: tuple(session.sites.ids[left]), keyword: kept})
-
-
-def _leave_room() -> None:
-    """A separation that the app suggested for an empty map may be too wide beside existing sites."""
-    session = state.current()
-    try:
-        problem = session.problem()
-    except InputError:  # the page reports it
-        return
-    if session.is_suggested("separation") and problem.existing_sites is not None:
-        session.suggest(separation=min(session.rules["separation"], usual_length(problem)))
 
 
 def _listed(how: str) -> Mask:

@@ -61,7 +61,8 @@ def count() -> None:
     mode, session = _count_mode(), state.current()
     if mode == _EXACT:
         adding = any(name.startswith("existing") for name in session.rules)
-        widgets.rule(st.number_input, f"Number of {'new ' * adding}sites", "count", min_value=1, step=1)
+        label = f"Number of {'new ' * adding}sites"
+        widgets.bound(st.number_input, label, session.rules["count"], _set_count, "count", min_value=1, step=1)
     elif mode == _RANGE:
         fewest, most = st.columns(2)
         with fewest:
@@ -112,6 +113,12 @@ def measuring() -> None:
         format_func=_SEPARATION_RULES.get,
         help="Around every candidate is the paper's stricter form: no candidate may have two chosen sites this near.",
     )
+
+
+def _set_count(count: int) -> None:
+    session = state.current()
+    session.change(count=count)
+    session.leave_room()
 
 
 def _count_mode() -> str:

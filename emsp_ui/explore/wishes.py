@@ -54,6 +54,7 @@ def switch(wish: Wish) -> None:
     explore.lent = (session.sites.fingerprint, lent) if wish.goal else None
     if proposed := {name: rules[name] for name in changes if name in rules and name not in wish.goal | before}:
         session.suggest(**proposed)
+    session.start = session.result.selected if session.result else ()  # often a first answer at once
 
 
 def _spread(session: Session) -> Rules:

@@ -36,9 +36,9 @@ PRESETS = {
         "pacific-towns",
     ),
     "The fewest depots for 90% of people": Preset(
-        "How few towns have nine in ten Australians within 100 km?",
-        {"count": "min", "cover_radius": 100.0, "min_covered": "90%"} | _PEOPLE,
-        "au-towns",
+        "How few Pacific towns have nine in ten of the people within 50 km?",
+        {"count": "min", "cover_radius": 50.0, "min_covered": "90%"} | _PEOPLE,
+        "pacific-towns",
     ),
     "Airports as far apart as possible": Preset(
         "Twelve European airports for spare parts, so that no one storm closes two.",
@@ -50,8 +50,8 @@ PRESETS = {
         {"count": 10, "cover_radius": 50.0, "min_covered": "max"} | _PEOPLE,
         "pacific-towns",
     ),
-    "A café near every café": Preset(
-        "Five collection points in Helsinki, so that the longest walk from any café is as short as it can be.",
+    "Five pickup points, on foot": Preset(
+        "Five of Helsinki's cafés, so that the longest walk from any other is as short as it can be.",
         {"count": 5, "cover_radius": "min"},
         "helsinki-cafes",
     ),

@@ -69,8 +69,12 @@ def usual_count(sites: Sites) -> int:
 
 def usual_length(problem: Problem) -> float:
     """A round length that suits the count: a separation that leaves room, or a radius that reaches most places."""
-    widest = estimate_widest(problem) if problem.existing_sites is None else _room_left(problem)
-    return rounded_down(_OF_THE_WIDEST * widest)
+    return rounded_down(_OF_THE_WIDEST * room(problem))
+
+
+def room(problem: Problem) -> float:
+    """About the largest separation at which the count fits, and usually a little less."""
+    return estimate_widest(problem) if problem.existing_sites is None else _room_beside_existing(problem)
 
 
 def rounded_down(length: float) -> float:
@@ -80,12 +84,12 @@ def rounded_down(length: float) -> float:
     return max(float(f"{digits}e{power}") for digits in _ROUND if digits == 1 or digits * 10.0**power <= length)
 
 
-def _room_left(problem: Problem) -> float:
-    """A separation that works beside existing sites, from adding the farthest candidate again and again."""
+def _room_beside_existing(problem: Problem) -> float:
+    """From adding the farthest candidate again and again."""
     sites = np.flatnonzero(~problem.excluded)
     sites = sites[:: len(sites) // _SAMPLE + 1]
-    nearest, room = problem.to_existing.nearest[sites], 0.0
+    nearest, width = problem.to_existing.nearest[sites], 0.0
     for _ in range(min(problem.count_range[0], _MOST_STEPS, len(sites))):
-        room = float(nearest.max())
+        width = float(nearest.max())
         nearest = np.minimum(nearest, problem.space.between(sites[[nearest.argmax()]], sites)[0])
-    return room
+    return width

@@ -14,7 +14,7 @@ That state comes back after a reload, unless the name of its class starts with a
 import itertools
 import threading
 from collections.abc import Mapping, Sequence
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, TypeVar
@@ -22,10 +22,20 @@ from typing import Any, TypeVar
 import numpy as np
 import streamlit as st
 
-from emsp_core import Problem, Result, Sites, load_sites
+from emsp_core import InputError, Problem, Result, Sites, load_sites
 from emsp_core.scenario import Scenario
 from emsp_ui.session import carrying
-from emsp_ui.session.settings import FIRST_RULES, FIRST_SET, LENGTHS, LengthUnit, Options, Rules, starting_rules
+from emsp_ui.session.settings import (
+    FIRST_RULES,
+    FIRST_SET,
+    LENGTHS,
+    LengthUnit,
+    Options,
+    Rules,
+    room,
+    starting_rules,
+    usual_length,
+)
 
 T = TypeVar("T")
 MOST_SWEEPS = 20
@@ -85,8 +95,11 @@ class Session:
         Unless `keep` is off, sites that are not a bundled set become `own_sites`.
         """
         losses: list[str] = []
+        fitted = rules is None and not self._is_filter(sites)
         if rules is None:
             rules, losses = self._rules_for(sites)
+            if self.own_plan is not None and "count" not in self.rules:
+                rules = rules | {"count": None}  # the plan's size stands in
         if sites is not self.sites:
             self.result, self.sweep = None, ()
             if self.own_plan:
@@ -99,17 +112,19 @@ class Session:
             self.own_sites = sites
         self.sites, self.rules = sites, {}
         self.change(**rules)
+        if fitted and self.rules != self.suggested:
+            self.leave_room()
         if losses:
             self.notice = ("These rules were dropped, and the others kept. Undo brings them back.", *losses)
 
     def _rules_for(self, sites: Sites) -> tuple[Rules, list[str]]:
         usual, untouched = starting_rules(sites), self.rules == self.suggested
-        filtered = (sites.label, sites.geographic) == (self.sites.label, self.sites.geographic)
+        filtered = self._is_filter(sites)
         if not filtered and (untouched or sites.rules):
             self.suggested = {name: value for name, value in usual.items() if _in_use(value)}
             return usual, [] if untouched else carrying.replaced(self.rules, usual)
-        # A length that the app suggested suits only the sites that it was suggested for.
-        stale = [] if filtered else [name for name in LENGTHS if self.is_suggested(name)]
+        # What the app suggested suits only the sites that it was suggested for.
+        stale = [] if filtered else [name for name in ("count", *LENGTHS) if self.is_suggested(name)]
         fresh = {name: usual[name] for name in stale if name in usual}
         if "cover_radius" in stale and self.rules.keys() & {"min_covered", "cover_weight"}:
             fresh["cover_radius"] = usual.get("cover_radius") or usual.get("separation", 0.0)
@@ -117,6 +132,9 @@ class Session:
         rules, losses = carrying.carried(own, self.sites, sites, usual, fresh)
         self.suggested = dict(rules) if untouched else fresh
         return rules, losses
+
+    def _is_filter(self, sites: Sites) -> bool:
+        return (sites.label, sites.geographic) == (self.sites.label, self.sites.geographic)
 
     def is_suggested(self, name: str) -> bool:
         """Whether this rule is in force only because the app proposed it."""
@@ -126,6 +144,12 @@ class Session:
         """As `change`, for values that the app picks."""
         self.change(**rules)
         self.suggested = {name: value for name, value in ((self.suggested or {}) | rules).items() if _in_use(value)}
+
+    def leave_room(self) -> None:
+        """Narrows a suggested separation that has grown too wide, for more sites or beside existing ones."""
+        with suppress(InputError):  # the page reports it
+            if self.is_suggested("separation") and self.rules["separation"] > room(problem := self.problem()):
+                self.suggest(separation=usual_length(problem))
 
     def keep_sweep(self, results: Sequence[Result]) -> None:
         """Puts a sweep on show, and beside the earlier ones."""

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from emsp_core import Problem, load_sites
+from emsp_core import Problem, load_sites, solve
 from emsp_core.readers.generate import random_sites
 from emsp_ui.session.settings import starting_rules
 from emsp_ui.session.state import Session, bundled
@@ -102,3 +102,13 @@ def test_new_travel_distances_are_not_hidden_by_an_earlier_choice_of_straight_li
     rules, notice = moved(asked, timed)
     assert "distance" not in rules and rules["separation"] != 12 and "Separation: 12 km." in notice
     assert moved(asked, timed.take(np.arange(4)), timed) == (asked, "")
+
+
+def test_a_suggested_separation_makes_room_for_more_sites_and_the_users_own_does_not():
+    sites = random_sites(60)
+    for own in ({}, {"separation": 44.0}):
+        session = Session()
+        session.use_sites(sites)
+        session.change(count=25, **own)
+        session.leave_room()
+        assert solve(session.problem(), explain=False).status == ("infeasible" if own else "optimal")
