@@ -48,7 +48,7 @@ def share() -> None:
         st.caption(f"**No link.** {escape(error)} Send the scenario file instead.")
     else:
         st.caption("A link to this question:")
-        st.code(f"{st.context.url or ''}?{urlencode(link, doseq=True)}", language=None, width=300)
+        st.code(f"{(st.context.url or '').rstrip('/')}/?{urlencode(link, doseq=True)}", language=None)
 
 
 def _link() -> links.Link:

@@ -31,7 +31,7 @@ _MAY_HAVE_NOTES = (".xlsx", ".geojson")
 
 def menu(result: Result, own_plan: Result | None = None) -> None:
     answered = bool(result.selected) or result.status == "infeasible"
-    with st.popover("Download or link", disabled=not answered, width="stretch"), st.container(gap="xsmall"):
+    with st.popover("Download or link", disabled=not answered, width="stretch"), st.container(gap="xsmall", width=300):
         for extension, (label, _, kind) in _FILES.items():
             if extension in exports.formats_for(result.problem.sites) and (result.selected or kind != "sites"):
                 title = f"New sites, {label}" if result.existing and kind == "sites" else label
@@ -84,7 +84,7 @@ def file_name(result: Result, about: str, extension: str) -> str:
     """The data, the question and the kind of file, such as au-towns-smallest-count-12-sites.csv."""
     sites, aim = result.problem.sites, result.question.aim
     label = PurePath(sites.label).stem if PurePath(sites.label).suffix[1:].isalpha() else sites.label
-    parts = [(sites.dataset or label)[:50], aim.title[:40] if aim else "spread", len(result.selected) or "", about]
+    parts = [(sites.dataset or label.replace(",", ""))[:50], aim.title[:40] if aim else "spread", len(result.selected) or "", about]
     return re.sub(r"[\W_]+", "-", " ".join(map(str, parts))).strip("-").lower() + extension
 
 

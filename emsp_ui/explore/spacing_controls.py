@@ -40,7 +40,7 @@ def separation() -> None:
         value,
         lambda new: session.change(separation=scale.meant(round(new, decimals + 6))),
         "separation",
-        variant=(top, scale),
+        variant=(top, step, scale),
         min_value=0.0,
         max_value=top,
         step=step,

@@ -63,6 +63,8 @@ def bound(
         # solve may report that. The user's own changes come with a run of the whole page.
         echo = not held.touched and (entered == held.value or (_only_fragments_run() and not in_fragment))
         if not echo:
+            if not held.touched:  # the old value may still be on its way to the browser, so the new one follows it
+                st.session_state[drawn_as] = entered
             with state.turn():
                 held.value, held.touched = entered, True
                 on_change(entered)

@@ -38,7 +38,7 @@ def cost_in_words(result: Result, results: Sequence[Result], rule: str) -> str:
     highest = max(results, key=lambda other: other.objective or 0.0)
     loss = 1 - (result.objective or 0.0) / highest.objective if highest.objective else 0.0
     cost = f"{words.percent(loss)} less spread than at {axes.label(highest, rule)}" if loss > 0 else "The most spread"
-    parts = [units.retold(wording.goal(result) or ""), cost]
+    parts = [units.retold(wording.goal(result) or "") or cost]
     if result.covered_share is not None:
         parts.append(f"{words.share(result.covered_share)} covered")
     if result.closest_ids:
