@@ -18,18 +18,24 @@ _MOST_REMOTE = 5
 def presolve(search: Search, is_impossible: Callable[[Problem], bool] | None, faithful: bool = False) -> None:
     """Narrows the search. With `faithful`, it only takes away sites that are in no selection at all."""
     problem, domain = search.problem, domain_of(search.problem)
+    possible = domain.allowed.sum()
     if is_impossible is not None and not domain.empty:
         _try_remote_sites(problem, domain, is_impossible)
+    if not faithful and not domain.empty:
+        domain.allowed &= ~_spare_twins(search, 1 if reach(problem) > 0 else domain.most)
+    if domain.allowed.sum() < possible:
+        domain = domain_of(problem, domain.allowed)
     if domain.empty or domain.allowed.sum() < domain.least:
         search.tighten(-math.inf)
         return
     if faithful:
         domain.least, domain.most = problem.count_range
-    else:
-        domain.allowed &= ~_spare_twins(search, 1 if reach(problem) > 0 else domain.most)
     domain.most = min(domain.most, int(domain.allowed.sum()))
-    if _worth_removing(problem, domain.allowed):
-        kept = np.flatnonzero(domain.allowed)
+    needed = domain.allowed.copy()
+    for rule in () if needed.all() else problem.rules:
+        needed |= rule.bystanders(domain.allowed)
+    if _worth_removing(problem, needed):
+        kept = np.flatnonzero(needed)
         search.narrow(reduced(problem, domain, kept), kept)
     elif (domain.least, domain.most) != problem.count_range or (domain.allowed != problem.pinned[0]).any():
         search.narrow(reduced(problem, domain))
@@ -62,11 +68,11 @@ def _try_remote_sites(problem: Problem, domain: Domain, is_impossible: Callable[
             domain.allowed[site] = False
 
 
-def _worth_removing(problem: Problem, allowed: Mask) -> bool:
+def _worth_removing(problem: Problem, needed: Mask) -> bool:
     """Merely barring a site is cheaper, and lets a sweep carry its work on. But it may set the scale or the shift."""
     space = problem.space
-    if allowed.all() or any(rule.needs_every_site for rule in problem.rules):
+    if needed.all():
         return False
-    if not isinstance(space, Euclidean) or 2 * allowed.sum() < len(allowed):
+    if not isinstance(space, Euclidean) or 2 * needed.sum() < len(needed):
         return True
-    return bool(2 * np.ptp(space.points[allowed], axis=0).max() < np.ptp(space.points, axis=0).max())
+    return bool(2 * np.ptp(space.points[needed], axis=0).max() < np.ptp(space.points, axis=0).max())

@@ -1,5 +1,6 @@
 """The commands. Their options are in options.py, which is slow to import, so only the command in use gets them."""
 
+import re
 from argparse import Action, ArgumentParser
 from collections.abc import Collection
 from typing import Any, NoReturn
@@ -19,6 +20,8 @@ class _Parser(ArgumentParser):
     def __init__(self, **settings: Any) -> None:
         # An abbreviation that works today would stop working when a similar option is added.
         super().__init__(allow_abbrev=False, **settings)
+        # Before Python 3.14, argparse takes the -5,0 of `--scores -5,0` for an option.
+        self._negative_number_matcher = re.compile(r"-\.?\d")
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message}. See `{self.prog} --help`.")

@@ -49,7 +49,7 @@ def with_alternatives(result: Result, n: int, differ: int, method: algorithms.Me
     while result.selected and len(found) <= n:
         rows.append(_differs_from(found[-1], differ))
         # Half of what is left, so that a hard proof cannot starve the alternatives after it.
-        share = part_of(clock, 1.0 if len(found) == n else 0.5)
+        share = probing.patience_after(result, part_of(clock, 1.0 if len(found) == n else 0.5))
         other = probing.best(problem.vary(constraints=rows), method, share, [r.selected for r in found], bound)
         if not other.selected:
             why = f"no further selection differs by {sites}" if other.status == "infeasible" else "the search ended"

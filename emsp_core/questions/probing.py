@@ -24,6 +24,7 @@ Starts = Sequence[Iterable[str]]
 FEW_SITES = 60
 """Up to this many, one program with every rule spelled out and no objective is the quickest way to any selection."""
 _LOOK = 5.0  # seconds for the packing, when it answers only a part of the question
+_AFTER_A_GOAL = 10.0  # seconds
 _MOST_COUNT = 1000  # farthest-first takes a pass over the sites for each one chosen
 
 
@@ -46,6 +47,14 @@ def best(
     return algorithms.run(
         problem, method, clock, on_progress=on_progress, starts=starts, known_bound=known_bound, trail=trail
     )
+
+
+def patience_after(result: Result, clock: Clock) -> Clock:
+    """For one more search at a goal's value. With no time limit it ends as the first did, since a proof may not."""
+    aim = result.question.aim
+    if aim is None or not aim.spread_may_end or clock.remaining < math.inf:
+        return clock
+    return part_of(clock, at_most=max(_AFTER_A_GOAL, result.seconds))
 
 
 def find(problem: Problem, solver: str | None, clock: Clock, starts: Starts = ()) -> Result:

@@ -14,7 +14,7 @@ from emsp_core.questions.clash import limits_of
 from emsp_core.questions.explanation import describe, explained, offer
 from emsp_core.questions.options import check_problem
 from emsp_core.questions.solve import Question
-from emsp_core.rules import KEYWORDS, SWEEPS, Problem
+from emsp_core.rules import SWEEPS, Problem
 from emsp_core.search import Fix, Result, Trail
 from emsp_core.solvers import make_solver
 from emsp_core.workers.batch import Stop, run_tasks
@@ -140,8 +140,7 @@ class _Plan:
     """
 
     def __init__(self, problem: Problem, rule: str, values: Sequence[Any]) -> None:
-        cleared = dict.fromkeys(KEYWORDS[rule].replaces)
-        self.rule, self.changes = rule, [cleared | {rule: value} for value in values]
+        self.rule, self.changes = rule, [problem.dial(rule).changes(value) for value in values]
         self.problems = [problem.vary(**changes) for changes in self.changes]
         self.tightness = [self._tightness(one) for one in self.problems]
         self.results: dict[int, Result] = {}

@@ -51,7 +51,8 @@ def why_not(
         return WhyNot(_no_place(result, make_solver(solver).name, clock.elapsed), None, (), ())
 
     forced = problem.vary(**problem.rule(Pins).letting_in(site))
-    other = probing.best(forced, method, clock, [result.selected, _swapped_in(result, site)])
+    starts = [result.selected, _swapped_in(result, site)]
+    other = probing.best(forced, method, probing.patience_after(result, clock), starts)
     if problem.excluded[place]:
         other = replace(other, warnings=(*other.warnings, f"Site {site!r} is excluded. This answer lifts that."))
     if other.objective is None:

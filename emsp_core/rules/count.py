@@ -90,6 +90,7 @@ class Count(Rule):
             return Aim("count", dial, most, {"count": None}, "Choose as many sites as fit", "largest count")
         if self.problem.count == "min":
             dial, wish = replace(dial, direction=1), "Choose as few sites as are enough"
+            least = max(least, int(self.problem.included.sum()))
             return Aim("count", dial, least, {"count": None}, wish, "smallest count", favours_few=True)
         return None
 

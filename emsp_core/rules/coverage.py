@@ -210,7 +210,7 @@ class Coverage(Rule):
         return self.problem.cover_weight or "places"
 
     def _wanted_in_words(self) -> str:
-        given = self.problem.min_covered or "100%"
+        given = "100%" if self.problem.min_covered is None else self.problem.min_covered
         amount = str(given).strip() if is_share(given) else self._part(self.least or 0.0)
         return f"at least {amount} of the {self._noun()}"
 

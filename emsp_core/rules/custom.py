@@ -15,7 +15,7 @@ from emsp_core.errors import InputError
 from emsp_core.rules.dials import Changes
 from emsp_core.rules.keywords import Kind, keyword, listed
 from emsp_core.rules.linear import Constraint, Variable
-from emsp_core.rules.rule import ROUNDING, Breach, Keywords, Limit, Rule, Total, Values, inexact
+from emsp_core.rules.rule import LAST_DIGITS, ROUNDING, Breach, Keywords, Limit, Rule, Total, Values, inexact
 from emsp_core.rules.unknowns import Unknowns
 from emsp_core.sites import Sites
 
@@ -112,11 +112,13 @@ class Custom(Rule):
         for constraint, weights in zip(self.problem.constraints, self.weights, strict=True):
             extras = {name: weight * values[name] for name, weight in constraint.variables.items()}
             own, others = weights[chosen], np.array([*extras.values()])
-            # Continuous values may come from a solver, and CBC writes only eight digits of them.
             rough = [abs(extras[name]) for name in continuous.intersection(extras)]
-            room = (1e-9 if rough else ROUNDING) * (np.abs(own).sum() + inexact(others).sum()) + 1e-6 * sum(rough)
+            # Continuous values are worked out from the other terms, which adds rounding of its own.
+            room = ROUNDING * np.abs(own).sum() + LAST_DIGITS * (inexact(others).sum() + sum(rough))
             limits = np.array([constraint.at_least, constraint.at_most], float)
-            low, high = limits - others.sum() + np.array([-1, 1]) * (room + ROUNDING * inexact(limits))
+            low, high = (
+                limits - others.sum() + np.array([-1, 1]) * (room + LAST_DIGITS * inexact(limits)) * (4 if rough else 1)
+            )
             if not low <= own.sum() <= high:
                 total = words.number(own.sum() + others.sum(), 8)
                 yield Breach(constraint.name, f"It has {total} for the rule {_said(constraint)}")

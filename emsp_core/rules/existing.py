@@ -13,9 +13,11 @@ from emsp_core.errors import InputError
 from emsp_core.rules.dials import Changes
 from emsp_core.rules.keywords import Texts, keyword
 from emsp_core.rules.naming import Conditions, OtherSites, named
-from emsp_core.rules.rule import Breach, Keywords, Rule, Values
+from emsp_core.rules.rule import Breach, Keywords, Limit, Rule, Values
 from emsp_core.sites import Sites, site_list
 from emsp_core.sites.bridges import check_comparable, far_apart_notice, same_sites
+
+_FLOORS = ("min_count", "min_per_group", "min_capacity", "min_score")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -76,7 +78,10 @@ class Existing(Rule):
         if problem.existing_file is not None:
             check_comparable(self.sites, problem.existing_file, problem.space, "existing sites")
         # To rule out a whole state is no contradiction of its open sites, unless one was picked out by its id.
-        barred = problem.excluded & (named(self.sites, [*problem.existing, *problem.exclude]) | self._only_existing())
+        barred = problem.excluded & named(self.sites, [*problem.existing, *problem.exclude])
+        for condition in problem.exclude_where if here.any() else ():
+            if here[group := named(self.sites, (), [condition])].all():
+                barred |= group
         for others, word in ((problem.included, "included"), (barred, "excluded")):
             if len(both := self.sites.ids[here & others]):
                 raise InputError(
@@ -104,13 +109,17 @@ class Existing(Rule):
     def words(self) -> list[str]:
         return [f"Add to {words.counted(len(self.together), 'existing site')}"] if self.together else []
 
+    def aside(self, clash: Sequence[Limit]) -> list[str]:
+        if self.among_candidates.all():
+            return ["Every candidate is an existing site, so there is none to choose."]
+        if self.parts and any(limit.keyword in _FLOORS for limit in clash):
+            return ["Existing sites are never chosen, and do not count toward this."]
+        return []
+
     @cached_property
     def _in_both(self) -> Indices:
         others = self.problem.existing_file
         return np.zeros(0, int) if others is None else same_sites(self.sites, others)
-
-    def _only_existing(self) -> bool:
-        return not (self.problem.excluded & ~self.among_candidates).any()
 
     def _measure(self) -> ToExisting:
         n, first = len(self.sites), 0

@@ -10,6 +10,7 @@ from emsp_core.common.arrays import Indices, Mask
 from emsp_core.common.words import name_list
 from emsp_core.errors import InputError
 from emsp_core.rules.dials import Changes
+from emsp_core.rules.existing import Existing
 from emsp_core.rules.keywords import Texts, keyword
 from emsp_core.rules.naming import Conditions, in_words, named
 from emsp_core.rules.rule import Breach, Keywords, Limit, Rule, Values
@@ -69,6 +70,9 @@ class Pins(Rule):
     def limits(self) -> list[Limit]:
         return [Limit(name, which) for name in _KEYWORDS for which in getattr(self.problem, name)]
 
+    def inclusions(self) -> list[Limit]:
+        return [limit for limit in self.limits() if limit.keyword.startswith("include")]
+
     def without(self, limits: Sequence[Limit]) -> Changes:
         gone, names = set(limits), {limit.keyword for limit in limits}
         return {name: [one for one in getattr(self.problem, name) if Limit(name, one) not in gone] for name in names}
@@ -83,7 +87,8 @@ class Pins(Rule):
         """The changes that include this site, and lift whatever excludes it and no more."""
         problem, (place,) = self.problem, self.sites.find([site])
         kept = [one for one in problem.exclude_where if not named(self.sites, (), [one])[place]]
-        listed = self.sites.ids[problem.excluded & ~named(self.sites, [site], kept)].tolist()
+        there = problem.rule(Existing).among_candidates
+        listed = self.sites.ids[problem.excluded & ~there & ~named(self.sites, [site], kept)].tolist()
         return {"include": [*problem.include, site], "exclude": listed, "exclude_where": kept}
 
     def _named(self, keyword: str, which: Sequence[str]) -> str:

@@ -5,19 +5,22 @@ from typing import ClassVar
 
 import numpy as np
 
-from emsp_core.common.arrays import Floats, Indices
+from emsp_core.common.arrays import Floats, Indices, Mask
 from emsp_core.rules.dials import Changes
 from emsp_core.rules.domain import Domain
 from emsp_core.rules.existing import Existing
 from emsp_core.rules.problem import Problem
+from emsp_core.rules.quota import Quota
 from emsp_core.sites import Sites
 from emsp_core.sites.spaces import Euclidean, Matrix
 
 _PASSES = 4
 
 
-def domain_of(problem: Problem) -> Domain:
-    domain = Domain(problem.pinned[0].copy(), problem.pinned[1].copy(), *problem.count_range)
+def domain_of(problem: Problem, allowed: Mask | None = None) -> Domain:
+    """With `allowed`, for the selections among those sites."""
+    allowed = problem.pinned[0] if allowed is None else allowed
+    domain = Domain(allowed.copy(), problem.pinned[1].copy(), *problem.count_range)
     for _ in range(_PASSES):
         before = domain.least, domain.most, domain.allowed.sum()
         domain.limit_count(domain.required.sum(), domain.allowed.sum())
@@ -25,7 +28,8 @@ def domain_of(problem: Problem) -> Domain:
             if not domain.empty:
                 rule.narrow(domain)
         if domain.empty or before == (domain.least, domain.most, domain.allowed.sum()):
-            break
+            return domain
+    problem.rule(Quota).narrow(domain)  # a group that has just lost its last site would vanish with its quota
     return domain
 
 
@@ -50,14 +54,15 @@ def twins(problem: Problem) -> Indices:
 
 
 def reduced(problem: Problem, domain: Domain, kept: Indices | None = None) -> Problem:
-    """The problem as the domain leaves it. With `kept`, it has only those sites: the allowed ones at least."""
+    """The problem as the domain leaves it. With `kept`, it has only those sites: those that are needed, at least."""
     counts: Changes = {"count": None, "min_count": domain.least, "max_count": domain.most}
     if kept is None:
         return problem.vary((domain.allowed, domain.required), **counts)
     sites = problem.sites.take(kept)
     sites = replace(sites, travel=None if sites.matrix is None else _Lookup(problem, kept))
     changes = {name: value for rule in problem.rules for name, value in rule.among(kept).items()}
-    pins = {"include": sites.ids[domain.required[kept]], "exclude": sites.ids[~domain.allowed[kept]]}
+    barred = ~domain.allowed & ~problem.rule(Existing).among_candidates
+    pins = {"include": sites.ids[domain.required[kept]], "exclude": sites.ids[barred[kept]]}
     return Problem(sites, **problem.given | changes | pins | counts)
 
 

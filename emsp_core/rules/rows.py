@@ -12,7 +12,7 @@ from emsp_core.common.arrays import Floats, Mask
 from emsp_core.common.clock import Clock
 from emsp_core.rules.custom import Custom
 from emsp_core.rules.problem import Problem
-from emsp_core.rules.rule import ROUNDING, Total, inexact, scaled_row
+from emsp_core.rules.rule import LAST_DIGITS, ROUNDING, Total, inexact, scaled_row
 from emsp_core.rules.separation import Separation
 from emsp_core.rules.unknowns import Unknowns
 from emsp_core.solvers.program import Program, Rows
@@ -76,19 +76,25 @@ def row_for(total: Total, problem: Problem) -> Rows:
         most -= some.min() * (most_count - lower[:n].sum())
 
     worst, best = (np.where(weights > 0, a, np.where(weights < 0, b, 0)) for a, b in ((upper, lower), (lower, upper)))
-    if (excess := weights @ worst - most) <= 0:
+    if (excess := _total(weights * worst, -most, towards=-math.inf)) <= 0:
         return Rows.stack([], n)
     if excess < math.inf and (large := integer & (np.abs(weights) > excess)).any():  # one step from the worst is enough
         weights[large] = np.sign(weights[large]) * excess
-        most = weights @ worst - excess
-    if (room := most - weights @ best) < 0:
+        most = _total(weights * worst, -excess, towards=math.inf)
+    if (room := _total(-weights * best, most, towards=math.inf)) < 0:
         return Rows.of(0 * weights, upper=-1)
-    if (
-        room < math.inf and (large := integer & (np.abs(weights) > 2 * room)).any()
-    ):  # one step from the best is too much
+    if (large := integer & (np.abs(weights) > 2 * room)).any():  # one step from the best is too much
         weights[large] = np.sign(weights[large]) * (2 * room or np.abs(weights[large]).min())
-        most = weights @ best + room
+        most = _total(weights * best, room, towards=math.inf)
     return scaled_row(weights, upper=most)
+
+
+def _total(terms: Floats, last: float, towards: float) -> float:
+    """A sum that is rounded once, and that way. A plain one can lose all the small terms beside a large one."""
+    parts = [*terms[terms != 0].tolist(), last]
+    total = math.fsum(parts)
+    short = math.isfinite(total) and math.fsum([*parts, -total]) * math.copysign(1, towards) > 0
+    return math.nextafter(total, towards) if short else total
 
 
 def _forgiven(total: Total, weights: Floats, unknowns: Unknowns) -> float:
@@ -98,7 +104,7 @@ def _forgiven(total: Total, weights: Floats, unknowns: Unknowns) -> float:
         return float(4 * ROUNDING * (abs(total.most) + min(gains, losses)))
     exact = not inexact(np.append(total.extras, total.most)).any() and unknowns.integer[total.extras != 0].all()
     large = abs(total.most) + np.abs(total.extras * unknowns.origin).sum()
-    return float(4 * ROUNDING * (gains + losses) + (2e-15 if exact else 4 * ROUNDING) * large)
+    return float(4 * ROUNDING * (gains + losses) + LAST_DIGITS * (1 if exact else 16) * large)
 
 
 def _columns(problem: Problem) -> tuple[Floats, Floats, Mask]:

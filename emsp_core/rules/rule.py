@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 ROUNDING = 1e-12
 """Totals meet their limits to this relative precision, so that rounding cannot make 0.1 + 0.2 exceed 0.3."""
+LAST_DIGITS = 2e-15
+"""The same for a variable's term and its limit. Both may hold an offset that dwarfs all that the sites add."""
 Values = Mapping[str, float]
 """The problem's own variables, by name."""
 
@@ -112,10 +114,9 @@ class Rule:
         """The changes that make it the same rule when all other sites, which cannot be chosen, are taken away."""
         return {}
 
-    @property
-    def needs_every_site(self) -> bool:
-        """Whether no changes can."""
-        return False
+    def bystanders(self, allowed: Mask) -> Mask:
+        """The sites that must not be taken away, even if they cannot be chosen."""
+        return np.zeros(len(allowed), bool)
 
     # The check. It works from the raw input, and shares no arithmetic with the model.
 
@@ -161,6 +162,10 @@ class Rule:
     def phrase(self, keyword: str, which: Sequence[str]) -> str:
         """Some limits of one keyword, as an explanation names them."""
         raise NotImplementedError
+
+    def aside(self, clash: Sequence[Limit]) -> list[str]:
+        """Sentences on its part in a clash, where it has no limit that could be named."""
+        return []
 
     def dial(self, keyword: str, which: str | None = None) -> Dial:
         raise NotImplementedError

@@ -73,9 +73,10 @@ class Separation(Rule):
                 width = min(width, float(np.partition(space.between(everyone[part], chosen), 1, axis=1)[:, 1].min()))
         return width
 
-    @property
-    def needs_every_site(self) -> bool:
-        return self.length > 0 and not self.pairwise
+    def bystanders(self, allowed: Mask) -> Mask:
+        if self.pairwise or not self.length:
+            return super().bystanders(allowed)
+        return self.problem.bridge(self.sites, self.sites).nearest(np.flatnonzero(allowed))[0] <= self.length
 
     def breaches(self, chosen: Indices, values: Values) -> Iterator[Breach]:
         if self.length and self.width(chosen) < self.reach:

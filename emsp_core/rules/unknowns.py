@@ -5,11 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from emsp_core.common.arrays import Floats, Indices, Mask
+from emsp_core.rules.least_step import least_step
 from emsp_core.rules.linear import Constraint, Variable
-from emsp_core.rules.rule import ROUNDING, inexact
+from emsp_core.rules.rule import LAST_DIGITS, ROUNDING, inexact
 
 _FINE = 1e6  # a whole step this many times smaller than the rest of its rows is lost in a solver's tolerance
 _PASSES = 8
+_MENDINGS = 4
 Box = tuple[Floats, Floats]
 
 
@@ -47,7 +49,7 @@ class Unknowns:
         """Values near a solver's that keep the constraints for these sites; None if it is proved that none do.
 
         Each variable in turn is moved into the range that the others leave it. That is exact unless constraints tie
-        several variables together; if it then fails, the solver's own values go to the check.
+        several variables together; if it then fails, they are moved together, and the check decides.
         """
         terms = self._weights[:, chosen]
         sums, size = (terms.sum(axis=1),) * 2, np.abs(terms).sum(axis=1)
@@ -65,20 +67,38 @@ class Unknowns:
                 (lower, upper), sums, size, ROUNDING
             )
             if box is None:
-                return hint
+                return self._mended(hint, sums[0], size)
         return box[0]
+
+    def _mended(self, values: Floats, sums: Floats, size: Floats) -> Floats:
+        """Moves the continuous variables as little as keeps every constraint. Each pass mends the last's rounding."""
+        scale = self.scale * ~self._whole
+        rows = np.vstack([self.terms * scale, np.diag(scale)])
+        for _ in range(_MENDINGS):
+            totals, room = self.terms @ values, ROUNDING * size + LAST_DIGITS * (np.abs(self.terms) @ np.abs(values))
+            short = np.append(self._least - totals - sums, self._given[0] - values)
+            over = np.append(totals - self._most + sums, values - self._given[1])
+            room = np.append(room, np.zeros(len(values)))
+            if (np.maximum(short, over) <= room).all():
+                break
+            if (step := least_step(np.vstack([rows, -rows]), np.append(short, over) - np.tile(room, 2) / 2)) is None:
+                break
+            values = values + scale * step
+            values = np.clip(values * (np.abs(values) > ROUNDING * scale), *self._given)  # only 0 meets a limit of 0
+        return values
 
     def _narrowed(self, box: Box, sums: Box, size: Floats, slack: float) -> Box | None:
         """The part of the box that can keep every constraint, given a range for its sites' sum; None if none can."""
         terms, used = self.terms, self.terms != 0
+        fine = slack * LAST_DIGITS / ROUNDING
         for _ in range(_PASSES):
             if (box[0] > box[1]).any():
                 break
             ends = [np.multiply(terms, end, out=np.zeros(terms.shape), where=used) for end in box]
             low, high = np.minimum(*ends), np.maximum(*ends)
             least_terms = np.where((low > 0) | (high < 0), np.minimum(abs(low), abs(high)), 0)
-            room = slack * (size + np.where(self._whole, inexact(least_terms), least_terms).sum(axis=1))
-            below, above = sums[1] + room + slack * inexact(self._least), sums[0] - room - slack * inexact(self._most)
+            room = slack * size + fine * np.where(self._whole, inexact(least_terms), least_terms).sum(axis=1)
+            below, above = sums[1] + room + fine * inexact(self._least), sums[0] - room - fine * inexact(self._most)
             # A limit and a big M cancel before the sites' sum, which may be far smaller, joins them.
             with np.errstate(invalid="ignore", divide="ignore"):
                 if (self._most - low.sum(axis=1) < above).any() or (self._least - high.sum(axis=1) > below).any():
@@ -87,7 +107,7 @@ class Unknowns:
                 other = (self._most[:, None] - _others(low) - above[:, None]) / terms
             floors = np.where(used, np.minimum(one, other), -np.inf).max(axis=0, initial=-np.inf)
             ceilings = np.where(used, np.maximum(one, other), np.inf).min(axis=0, initial=np.inf)
-            floors, ceilings = floors - slack * _size(floors), ceilings + slack * _size(ceilings)
+            floors, ceilings = floors - fine * _size(floors), ceilings + fine * _size(ceilings)
             before, box = box, self._rounded(np.maximum(box[0], floors), np.minimum(box[1], ceilings))
             if np.array_equal(before, box):
                 break

@@ -9,7 +9,8 @@ import numpy as np
 
 from emsp_core.common.json_field import Field
 from emsp_core.errors import InputError
-from emsp_core.rules import KEYWORDS, SWEEPS, Problem, broken_rule
+from emsp_core.rules import KEYWORDS, SWEEPS, Problem, broken_rule, suggest_variables
+from emsp_core.rules.custom import Custom
 from emsp_core.scenario import stored_rules
 from emsp_core.search import Fix, Goal, GoalStep, Result, Status, Step
 
@@ -46,6 +47,8 @@ def write(result: Result, problem: Problem) -> dict[str, Any]:
 def read(field: Field, problem: Problem, intact: bool, may_change: Collection[str] = ()) -> Result:
     """Raises `Stale` if the selection breaks a rule. Unless the file is `intact`, all proofs are dropped."""
     result = _read_one(field, problem, intact, may_change)
+    if result.goal is None and not may_change:
+        result = replace(result, goal=_open_goal(result, problem))
     if field["alternatives"].value is None or not intact:
         return result
     others = (_read_one(other, result.problem, intact, ()) for other in field["alternatives"].each())
@@ -78,12 +81,26 @@ def _read_one(field: Field, problem: Problem, intact: bool, may_change: Collecti
     return replace(result, status="feasible", warnings=(*result.warnings, _EDITED))
 
 
+def _open_goal(result: Result, problem: Problem) -> Goal | None:
+    """For an edited file, and for one of the first release in which the goal reached no value."""
+    if (aim := problem.aim) is None:
+        return None
+    value = aim.dial.needs(result.indices) if result.selected else math.inf
+    asked = {name: getattr(problem, name) for name in aim.keywords}
+    return Goal(aim.name, value if math.isfinite(value) else None, None, False, asked=asked)
+
+
 def _measured(result: Result) -> Result:
     problem = result.problem
     try:
         chosen = np.sort(result.indices)
     except InputError:
         raise Stale("it names a site that is not among the candidates") from None
+    if problem.variables and broken_rule(problem, chosen, result.variables):
+        # The first release stored a solver's own values, of which CBC writes only eight digits.
+        stored = np.array([result.variables.get(variable.name, 0.0) for variable in problem.variables])
+        near = problem.rule(Custom).unknowns.columns(stored)
+        result = replace(result, variables=suggest_variables(problem, chosen, near))
     if rule := broken_rule(problem, chosen, result.variables):
         raise Stale(f"it breaks the rule {rule!r}")
     return result.with_sites(chosen)

@@ -7,14 +7,14 @@ import pandas as pd
 import pytest
 from scipy.spatial.distance import pdist, squareform
 
-from emsp_core import Constraint, Problem, load_sites, solve
+from emsp_core import Constraint, Problem, Variable, load_sites, solve
 from emsp_core.algorithms.presolve import presolve
 from emsp_core.common.clock import Clock
 from emsp_core.rules import broken_rule, domain_of, reduced, suggest_variables, twins
 from emsp_core.search import Search
 from emsp_core.solvers import make_solver
 from tests.disguises import disguised
-from tests.enumeration import PLANNING, RULES, feasible_selections, random_problem
+from tests.enumeration import PLANNING, RULES, assert_matches_enumeration, feasible_selections, random_problem
 
 
 def mixed(seed, **more):
@@ -142,3 +142,28 @@ def test_a_stand_in_for_no_road_at_an_excluded_site_leaves_the_matrix_planar():
     matrix[0, 1] = matrix[1, 0] = 99999
     result = solve(Problem(load_sites(matrix, matrix=True), count=6, exclude=["1"]))
     assert (result.status, result.objective, result.iterations) == ("optimal", clean.objective, clean.iterations)
+
+
+def test_a_demand_that_only_repeated_rows_could_meet_is_infeasible():
+    sites = planar(pd.DataFrame({"x": [0, 0, 0, 5, 5, 5], "y": 0, "beds": 1}))
+    assert solve(Problem(sites, separation=1, capacity="beds", min_capacity=4), explain=False).status == "infeasible"
+
+
+def test_a_quota_outlives_the_far_site_that_was_its_only_hope():
+    table = depots(30).assign(zone="near", cost=1.0)
+    table.loc[0, ["x", "zone", "cost"]] = 1e7, "far", 5.0
+    own = {"variables": [Variable("spare")], "constraints": [Constraint("cost", at_most=7, variables={"spare": 1})]}
+    problem = Problem(planar(table), count=6, group="zone", min_per_group=1, **own)
+    search = Search(problem, make_solver(None), Clock())
+    presolve(search, lambda forced: solve(forced, explain=False).status == "infeasible")
+    assert search.result("auto").status == "infeasible"
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_neighbourhood_rule_keeps_its_bystanders_but_not_a_far_site(seed):
+    table = depots(11).sample(frac=1, random_state=seed).reset_index(drop=True)
+    table.loc[0, "x"] = 1e9
+    sites = planar(table)
+    rules = {"exclude": sites.ids[:3], "existing": sites.ids[3 : 3 + seed % 2], "separation_rule": "neighbourhood"}
+    problem = Problem(sites, max_count=4, separation=25, **rules)
+    assert_matches_enumeration(solve(problem, explain=False))

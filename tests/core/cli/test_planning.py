@@ -101,3 +101,8 @@ def test_a_plan_is_judged_even_if_nothing_keeps_the_rules(emsp):
 )
 def test_bad_input_exits_2_with_its_cause(emsp, line, cause):
     assert cause in emsp(line, 2)[1]
+
+
+def test_a_list_of_scores_may_start_below_0(emsp):
+    documents, _ = emsp("sweep towns.csv --count 2 --score beds --scores -5,0 --json")
+    assert [document["min_score"] for document in documents] == [-5, 0]

@@ -153,3 +153,13 @@ def test_an_impossible_separation_on_the_postcodes_is_proved_and_explained():
     assert "a count of 12 sites; a separation of 1,500 km" in result.explanation
     assert [list(fix.changes) for fix in result.fixes] == [["count"], ["separation"]]
     assert all(probing.find(replace(problem, **fix.changes), None, Clock()).selected for fix in result.fixes)
+
+
+def test_included_sites_are_named_even_if_other_rules_clash_without_them():
+    result = solve(on_a_line(0, 1, 4, 6, 9, 10, count=5, separation=4, include=["1", "2"]))
+    assert result.explanation == (
+        "These rules cannot all be kept: a count of 5 sites; a separation of 4 units. "
+        "Nor can these be kept together: a separation of 4 units; including 1, 2. "
+        "Lower the separation to 1 units, the largest that works."
+    )
+    assert "including" not in solve(replace(result.problem, include=["1", "6"])).explanation

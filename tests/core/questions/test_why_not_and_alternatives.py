@@ -1,9 +1,11 @@
+import math
 from dataclasses import replace
 
 import pytest
 
 from emsp_core import InputError, solve, why_not
 from emsp_core.exports import wording
+from emsp_core.questions import probing
 from emsp_core.questions.alternatives import next_best
 from tests.core.questions.support import PUBLISHED, cases, close, on_a_line
 from tests.enumeration import assert_matches_enumeration, feasible_selections, random_problem
@@ -115,3 +117,16 @@ def test_alternatives_can_be_asked_for_afterwards_and_are_never_called_the_best(
 def test_alternatives_keep_the_largest_separation():
     result = solve(on_a_line(0, 4, 5, 9, count=3, separation="max"), alternatives=3)
     assert [other.closest_pair for other in (result, *result.alternatives)] == [4, 4]
+
+
+def test_searches_at_a_goals_value_end_even_with_no_time_limit(monkeypatch):
+    result, limits, best = solve(on_a_line(0, 1, 4, 6, 9, 10, count="max", separation=2)), [], probing.best
+
+    def watched(problem, method, clock, *more):
+        limits.append(clock.remaining)
+        return best(problem, method, clock, *more)
+
+    monkeypatch.setattr(probing, "best", watched)
+    assert why_not(result, "2").added == ("2",)
+    assert len(next_best(result, 1)) == 1
+    assert [math.isfinite(limit) for limit in limits] == [True, True]

@@ -1,6 +1,7 @@
 """No unit, origin or order changes an answer."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -93,3 +94,11 @@ def test_plots_a_decimetre_apart_in_utm_fit_at_their_own_spacing(algorithm):
     assert (result.status, result.objective) == ("optimal", pytest.approx(pdist(grid).sum()))
     assert solve(Problem(utm, count=16, separation=0.1001), explain=False).status == "infeasible"
     assert solve(Problem(utm, count=16, separation="max")).goal.value == pytest.approx(0.1)
+
+
+@pytest.mark.parametrize("dear", [1e9, 1e12, 7e12, 1e15])
+def test_a_site_beyond_all_means_does_not_round_the_cheap_ones_away(dear):
+    problem = Problem(road([dear, 0.1, 0.1, 0, 0, 0]), cost="price", budget=0.3)
+    row = row_for(Total(problem.costs, 0.3), problem)
+    assert (row.matrix @ np.array([0, 1, 1, 1, 1, 1]) <= row.upper).all()
+    assert solve(replace(problem, count="max")).goal.value == 5

@@ -175,3 +175,29 @@ def test_a_scenario_keeps_the_goal_and_every_file(seed, goal, tmp_path):
     assert (opened.warnings, opened.result.goal) == ((), result.goal)
     assert opened.result.to_dict() == result.to_dict()
     assert wording.rules_in_words(opened.problem) == wording.rules_in_words(problem)
+
+
+def test_why_not_lets_a_site_out_of_an_excluded_group_that_holds_existing_ones():
+    result = solve(road(count=1, existing_where="id=C", exclude_where="status=new"))
+    assert why_not(result, "D").result.selected == ("D",)
+
+
+def test_a_condition_that_excludes_only_existing_sites_is_refused_whatever_else_is_excluded():
+    with pytest.raises(InputError, match="both existing and excluded"):
+        road(existing_where="status=open", exclude_where=["status=new", "status=open"])
+
+
+@pytest.mark.parametrize(
+    ("rules", "said"),
+    [
+        ({"count": 5, "existing_where": "status=open"}, "Existing sites are never chosen"),
+        ({"existing": [*"ABCDEF"]}, "Every candidate is an existing site"),
+    ],
+)
+def test_an_explanation_tells_the_part_of_existing_sites(rules, said):
+    assert said in solve(road(**rules)).explanation
+
+
+def test_a_sweep_of_radii_keeps_the_full_coverage_that_the_goal_implied():
+    results = sweep(road(count=2, cover_radius="min"), radii=[1, 3], explain=False)
+    assert [result.covered_share for result in results] == [None, 1]

@@ -10,8 +10,10 @@ import numpy as np
 import pytest
 
 from emsp_core import (
+    Constraint,
     InputError,
     Problem,
+    Variable,
     exports,
     load_problem,
     load_scenario,
@@ -270,3 +272,23 @@ def test_given_rules_replace_a_scenarios_own(given, expected):
 def test_a_count_range_replaces_a_stored_count():
     problem = load_problem(STORED / "format-1-bundled.json", max_count=4)
     assert (problem.count, problem.max_count, problem.separation) == (None, 4, 500)
+
+
+def test_a_first_release_file_whose_widest_separation_is_infeasible_can_be_saved_again():
+    opened = scenario.loads(scenario.dumps(load_scenario(STORED / "format-1-widest-infeasible.json")))
+    assert (opened.problem.separation, opened.result.status) == ("max", "infeasible")
+
+
+def test_an_edited_goal_is_open_and_can_be_saved_again():
+    content = document(solve(Problem(towns(), count="max", separation=900)))
+    content["checksum"] = ""
+    result = scenario.loads(scenario.dumps(reopen(content))).result
+    assert (result.status, result.goal.value, result.goal.proved) == ("feasible", len(result.selected), False)
+
+
+def test_variables_that_were_stored_to_eight_digits_are_worked_out_again():
+    rule = Constraint([1] * len(towns()), 0, 0, {"third": -3})
+    content = document(solve(Problem(towns(), count=2, variables=[Variable("third")], constraints=[rule])))
+    content["result"]["variables"] = {"third": 0.66666667}
+    result = reopen(content, forge=True).result
+    assert (result.status, result.variables) == ("optimal", {"third": pytest.approx(2 / 3, rel=1e-11)})
