@@ -10,6 +10,7 @@ from emsp_ui.data.draft import Draft
 from emsp_ui.session import state
 
 _FIRST_LINES = 12
+_ROADS_GO_ELSEWHERE = "Open a file of locations first, and then bring the roads under “Distances”, with “Along roads”."
 
 
 @dataclass
@@ -48,7 +49,8 @@ class DataPage:
                 draft.read()
                 self.draft = self.upload = draft
         except InputError as error:
-            self.refusal, self.refused_text = f"{label} was not opened. {error}", _first_lines(data)
+            why = _ROADS_GO_ELSEWHERE if label.lower().endswith(".pbf") else error
+            self.refusal, self.refused_text = f"{label} was not opened. {why}", _first_lines(data)
 
     def pick(self, dataset: str | None) -> None:
         """Switches to a bundled set, or with None back to the upload."""

@@ -20,6 +20,8 @@ from emsp_ui.session import state
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 1_000, 100
 _LONGEST_NOTE = 400
 _FEW, _FIRST_ROWS = 300, 5
+# On a tablet, controls that stand side by side would be too narrow to show their values.
+_WRAPPING = "<style>.st-key-data-steps [data-testid=stColumn] { min-width: 7rem; }</style>"
 
 
 def draw(page: DataPage) -> None:
@@ -34,7 +36,8 @@ def draw(page: DataPage) -> None:
             if page.refusal and page.refused_text:
                 st.code(page.refused_text, language=None)
         elif draft.travel_error:
-            st.error("The travel distances are not in use. See why under “Distances”.", icon=":material/error:")
+            failed = "The distances could not be worked out: see why under “Distances”. The other pages are unchanged."
+            st.error(failed, icon=":material/error:")
         if notes := [*draft.notices, *(draft.whole.warnings if draft.whole else ())]:
             st.warning("\n".join(f"- {escape(_shortened(note))}" for note in notes))
         reading_step.offers(draft)
@@ -49,13 +52,14 @@ def draw(page: DataPage) -> None:
                 marks = [maps.Marks("Sites", sites.ids.tolist(), BLUE, radius=4)] if len(sites) <= _FEW else []
                 maps.show_sites(sites, key="data", marks=marks, size=(480, 380), legend=not marks)
         _tables(draft, sites)
-    with side:
+    with side, st.container(key="data-steps"):
         controls.steps(draft)
+    st.html(_WRAPPING)
 
 
 def _heading(draft: Draft, sites: Sites | None) -> None:
-    words, action = st.columns([3, 1], vertical_alignment="center")
-    with words, st.container(gap=None):
+    row = st.container(horizontal=True, vertical_alignment="center")
+    with row.container(gap=None):
         if sites is None and draft.distances.task is not None:
             st.header("Waiting for the distances", anchor=False)
         elif sites is None or draft.whole is None:
@@ -65,7 +69,7 @@ def _heading(draft: Draft, sites: Sites | None) -> None:
             st.header(f"{share}{counted(len(draft.whole), 'candidate site')}", anchor=False)
         st.caption(escape(_about(draft) + _measured(sites)))
     ready = sites is not None and draft.distances.task is None and not draft.travel_error
-    if action.button("Spread these sites", type="primary", width="stretch", disabled=not ready):
+    if row.button("Spread these sites", type="primary", width=200, disabled=not ready):
         st.switch_page("pages/explore.py")
 
 

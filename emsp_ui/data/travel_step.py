@@ -104,6 +104,7 @@ def _progress(draft: Draft, task: Task) -> None:
     def frame() -> None:
         doing, share = job.updates[-1] if job.updates else ("Reading the file", 0.0)
         st.progress(min(float(share), 1.0), jobs.waiting_text(job) or f"{doing}…")
+        st.caption("The other pages get the distances once they show here.")
         st.button("Stop", "data-stop", on_click=job.stop, icon=":material/stop:")
 
     if job.finished and job.value is None:

@@ -4,7 +4,7 @@ import shapely
 from playwright.sync_api import expect
 
 from emsp_ui.map.layers import BLUE, ORANGE
-from tests.browser.harness import eventually, pixels_of
+from tests.browser.harness import drawn, eventually, maps_of, pixels_of
 
 MESSY = """\
 Depots – draft;;;;
@@ -94,4 +94,5 @@ def test_a_forest_s_outline_becomes_a_grid_with_a_lake_left_out(visit, screensho
     page.reload()
     expect(page.get_by_role("spinbutton", name="Grid spacing")).to_have_value("75")
     expect(page.get_by_text("Outside lake.geojson: 1 polygon")).to_be_attached()
+    drawn(maps_of(page))
     screenshot(page, "data-grid")

@@ -42,7 +42,7 @@ def test_a_table_with_a_hole_reaches_a_proved_map_and_a_scenario_that_reopens(vi
 
 
 def test_roads_outlast_a_reload_and_reach_a_proved_map(visit, screenshot):
-    page = visit("data")
+    page = visit("data", size=(820, 1100))
     bring(page, "Along roads", "streets.geojson", files.roads())
     expect(page.get_by_text("Measured by travel, in km.")).to_be_attached()
     page.get_by_text("Time, in minutes").click()

@@ -185,3 +185,8 @@ def test_undo_steps_back_through_a_region_and_distances_to_the_rules_in_kilometr
     assert draft(app).distances.task is None
     click(whole, "Redo")
     assert whole.session.sites.unit == "min" and control(app, "Distances").value == "table"
+
+
+def test_an_extract_opened_in_place_of_the_locations_is_shown_where_it_goes(page):
+    page.sidebar.file_uploader[0].set_value(("town.osm.pbf", b"\0\0\0\r\n\tOSMHeader\x18\xff", "text/plain")).run()
+    assert "“Along roads”" in said(page)
