@@ -9,6 +9,7 @@ from multiprocessing import get_context
 from pathlib import Path
 from statistics import geometric_mean
 
+import highspy
 import numpy as np
 
 from benchmarks.measuring import Table, peak_megabytes, timed
@@ -60,6 +61,7 @@ def yardstick(shared: Path, problem: Problem, share: float) -> tuple[float, floa
         sys.path.remove(str(shared))
     space, weights = names["Sphere"].from_degrees(problem.sites.coordinates), problem.rule(Coverage).weights
     rules = problem.count, problem.separation, problem.cover_radius, share, weights
+    highspy.Highs.resetGlobalScheduler(True)  # it asks for one thread, which HiGHS refuses once it has more
     seconds, answer = timed(lambda: names["solve"](space, *rules))
     return seconds, answer[0]
 

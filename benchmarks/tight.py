@@ -5,13 +5,14 @@ from collections.abc import Iterator
 from pathlib import Path
 from statistics import geometric_mean
 
+import highspy
+
 from benchmarks.measuring import Table
 from benchmarks.planning import first_selection
 from benchmarks.speed import check, proved, yardstick
 from emsp_core import Problem, load_sites, solve
 
-LARGEST = {30: 564.0, 40: 470.0, 50: 395.0}
-"""About the largest separation of this many postcodes, in km."""
+_WIDENING = 10.0  # seconds in which to find the largest separation, proved or not
 
 
 def tables(shared: Path | None) -> Iterator[Table]:
@@ -26,7 +27,7 @@ def long_tables(shared: Path | None) -> Iterator[Table]:
 def slider(shared: Path | None, step: int) -> Table:
     """The yardstick is timed on 50 postcodes with no separation."""
     sites = load_sites("au-postcodes")
-    title = f"Postcodes, every {step} km to 95% of the largest separation"
+    title = f"Postcodes, every {step} km to 95% of the largest separation found"
     yield (
         title,
         "Latest first selection, s",
@@ -35,8 +36,10 @@ def slider(shared: Path | None, step: int) -> Table:
         "At km",
         *["Within 1.5 yardsticks"] * bool(shared),
     )
+    highspy.Highs.resetGlobalScheduler(True)  # the yardstick asks for one thread
     allowed = math.inf if shared is None else 1.5 * yardstick(shared, Problem(sites, count=50))[0]
-    for count, largest in LARGEST.items():
+    for count in (30, 40, 50):
+        largest = solve(Problem(sites, count=count, separation="max"), time_limit=_WIDENING).closest_pair or 0.0
         seconds, first = {}, 0.0
         for km in range(0, int(0.95 * largest) + 1, step):
             result = solve(Problem(sites, count=count, separation=km))
