@@ -17,6 +17,7 @@ from emsp_core.search import GoalStep, Result, Step
 
 FOUND, BOUND = palette.css(palette.ORANGE), palette.css(palette.BLUE)
 _PROVED = 1e-7  # a log scale has no zero, so smaller gaps are drawn here
+_SAME = 1e-6
 _MOST_STEPS = 400
 _LINES = ["Best found", "Proved limit"]
 # Vega's own legend cannot wrap, and is cut off in a narrow column.
@@ -64,6 +65,8 @@ def convergence_table(histories: Mapping[str, Steps]) -> pd.DataFrame:
         widest_last = (bound.groupby(steps["run"]).last() - best).abs().max()
         room = max(2 * (found.max() - found.min()), 3 * widest_last, 0.1 * abs(best))
         steps[_LINES[1]] = bound.where((bound - best).abs() <= room)
+        # Left to itself, the axis would stretch the rounding error between the two over its whole height.
+        steps[_LINES[1]] = steps[_LINES[1]].mask((bound - found).abs() <= _SAME * abs(best), found)
     return steps
 
 

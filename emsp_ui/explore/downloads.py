@@ -84,7 +84,12 @@ def file_name(result: Result, about: str, extension: str) -> str:
     """The data, the question and the kind of file, such as au-towns-smallest-count-12-sites.csv."""
     sites, aim = result.problem.sites, result.question.aim
     label = PurePath(sites.label).stem if PurePath(sites.label).suffix[1:].isalpha() else sites.label
-    parts = [(sites.dataset or label.replace(",", ""))[:50], aim.title[:40] if aim else "spread", len(result.selected) or "", about]
+    parts = [
+        (sites.dataset or label.replace(",", ""))[:50],
+        aim.title[:40] if aim else "spread",
+        len(result.selected) or "",
+        about,
+    ]
     return re.sub(r"[\W_]+", "-", " ".join(map(str, parts))).strip("-").lower() + extension
 
 

@@ -161,7 +161,7 @@ def _against_the_best(answer: Check) -> _Figures:
     if mine is not None and best is not None:
         figures["Covered: yours, the best"] = f"{words.share(mine)} · {words.share(best)}", None
     if answer.share_of_best is not None:
-        figures["Spread, of the best's"] = words.share(answer.share_of_best), None
+        figures["Spread: yours, of the best"] = words.share(answer.share_of_best), None
     return figures
 
 

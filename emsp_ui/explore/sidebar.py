@@ -73,7 +73,8 @@ _SECTIONS: list[tuple[str, str, list[_Control]]] = [
 
 def draw() -> None:
     session, wish = state.current(), wishes.current()
-    first = [_FIRST[name] for name in wish.controls]
+    in_force = ["separation"] * ("separation" in session.rules and "separation" not in wish.goal)
+    first = [_FIRST[name] for name in (*wish.controls, *in_force)]
     with st.sidebar:
         with st.container():
             site_controls.location_set()

@@ -4,7 +4,6 @@ With EMSP_SCREENSHOTS=all, each job is also pictured at projector and tablet siz
 """
 
 import io
-import json
 import os
 import re
 
@@ -57,7 +56,7 @@ def picture(page, screenshot, name):
 
 
 def test_add_five_clinics_to_the_open_ones_of_a_spreadsheet_and_export_the_new(visit, screenshot):
-    towns = load_sites("au-towns").table.query("state == 'VIC' and population > 1500 and lon.notna()").iloc[::6]
+    towns = load_sites("au-towns").table.query("state == 'VIC' and population > 1500").iloc[::6]
     clinics = towns[["name", "lat", "lon", "population"]].reset_index(drop=True)
     clinics.insert(0, "Clinic ID", [f"C{row:03}" for row in clinics.index])
     clinics["status"] = np.where(clinics.index % 12 == 0, "open", "possible")
@@ -88,11 +87,13 @@ def test_add_five_clinics_to_the_open_ones_of_a_spreadsheet_and_export_the_new(v
 
 
 def test_a_managers_plan_is_scored_and_shown_beside_the_best(visit, screenshot):
-    problem = Problem("europe-airports", separation=400, cover_radius=500)
+    problem = Problem("europe-airports", separation=400, cover_radius=300, min_covered="max")
     proposed = ["LHR", "CDG", "FRA", "MAD", "FCO"]
-    page = visit("?set=europe-airports&count=8&separation=400&cover_radius=500")
+    page = visit("?set=europe-airports&count=8&separation=400&cover_radius=300")
     expect_answer(page, "8 of 981")
     choose(page, "What I want", "Judge a plan of my own")
+    choose(page, "The best is for", "Reach the most people")
+    expect(page.get_by_role("combobox", name="People in each place")).to_be_attached()
     page.get_by_label("Paste its ids or names").fill(", ".join(proposed))
     page.get_by_role("button", name="Judge this plan").click()
     expect_answer(page, "5 sites", "Your plan breaks 1 rule")
@@ -141,19 +142,17 @@ def test_an_area_and_a_state_are_ruled_out_with_the_other_rules_intact_and_then_
 
 def test_forty_plots_are_laid_150_metres_apart_over_a_forest(visit, screenshot):
     outline = shapely.Polygon(FOREST)
-    feature = {"type": "Feature", "properties": {"name": "Forest"}, "geometry": shapely.geometry.mapping(outline)}
-    data = json.dumps({"type": "FeatureCollection", "features": [feature]}).encode()
-    from emsp_core import Scenario, scenario
-
     page = visit("data")
-    upload(page, "forest.json", scenario.dumps(Scenario(Problem(load_sites(data, grid=0.075), count=5))))
-    expect(page.get_by_text("grid over").first).to_be_visible()
+    upload(page, "forest.geojson", shapely.to_geojson(outline).encode())
+    enter(page, "Grid spacing", 75)
+    expect(page.get_by_role("heading", name="187 candidate sites")).to_be_visible()
     page.get_by_role("button", name="Spread these sites").click()
+    enter(page, "Number of sites", 40)
+    expect_answer(page, "40 of 187")
     section(page, "Spacing and count")
     enter(page, "Exact separation (m)", 150)
-    expect_answer(page, "closer than 150 m")
-    enter(page, "Number of sites", 40)
-    expect_answer(page, "40 of .* closer than 150 m")
+    expect_answer(page, "40 of 187 .* closer than 150 m")
+    section(page, "Spacing and count")
     picture(page, screenshot, "forest")
 
     page.get_by_role("button", name="Download or link").click()
