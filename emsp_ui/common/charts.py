@@ -87,7 +87,7 @@ def _values_spec(several: bool, title: str) -> dict[str, Any]:
             "field": "value",
             "type": "quantitative",
             "scale": {"zero": False},
-            "axis": _axis(title, ",~f"),
+            "axis": _axis(title, ",.7~r"),
         },
         "color": {"field": "run", "legend": legend | {"columns": 2, "labelLimit": 320}} if several else colour,
         "strokeDash": {"field": "line", "scale": {"domain": _LINES, "range": [[1, 0], [5, 3]]}, "legend": None},

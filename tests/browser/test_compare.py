@@ -61,7 +61,7 @@ def test_a_run_that_cannot_start_says_what_can(visit):
 def test_how_it_works_draws_its_pictures_and_steps_through_a_solve(visit, screenshot, theme):
     page = visit("how_it_works", theme=theme, size=(1366, 2500))
     pictures = page.get_by_test_id("stMain").locator("img")
-    expect(pictures).to_have_count(8)
+    expect(pictures).to_have_count(10)
     eventually(lambda: pictures.evaluate_all("all => all.every(one => one.naturalWidth && one.width > 300)"))
     expect(page.get_by_text(re.compile(r"Ceiling: [\d,]+ km. Proved best"))).to_be_visible()
     screenshot(page, f"how-it-works-{theme}")

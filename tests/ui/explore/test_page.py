@@ -219,3 +219,12 @@ def test_a_goal_that_is_still_open_has_its_best_selection_on_show():
     assert isinstance(first, GoalStep) and shown.selected == first.selected
     assert (shown.goal.value, shown.goal.bound, shown.question.count) == (first.value, first.bound, "max")
     assert not wording.is_proved_best(shown)
+
+
+def test_a_plan_comes_from_a_link_or_a_file_and_one_that_cannot_be_read_leaves_the_last():
+    page = Explore(set="europe-airports", separation="400", plan=["LHR", "CDG"])
+    assert page.headline == "Your plan breaks 1 rule" and len(page.session.result.selected) == 2
+    page.set("file_uploader", "The plan's file", ("plan.txt", b"LHR\nMAD\nFCO\n", "text/plain"))
+    assert page.headline == "Your plan keeps every rule" and len(page.session.result.selected) == 3
+    page.set("file_uploader", "The plan's file", ("other.txt", b"LHR\nNowhere\n", "text/plain"))
+    assert "Nowhere" in page.app.warning[0].value and set(page.session.own_plan) == {"LHR", "MAD", "FCO"}
