@@ -103,22 +103,23 @@ class Custom(Rule):
         return {"constraints": [replace(constraint, weights=weights[kept]) for constraint, weights in rows]}
 
     def breaches(self, chosen: Indices, values: Values) -> Iterator[Breach]:
+        constraints = list(zip(self.problem.constraints, self.weights, strict=True))
         for variable in self.problem.variables:
             value = values.get(variable.name)
             if value is None or not variable.lower <= value <= variable.upper or (variable.integer and value % 1):
                 yield Breach(variable.name, "No values of the variables were found that keep the custom constraints")
-                return
+                constraints = [(one, weights) for one, weights in constraints if not one.variables]
+                break
         continuous = {variable.name for variable in self.problem.variables if not variable.integer}
-        for constraint, weights in zip(self.problem.constraints, self.weights, strict=True):
+        for constraint, weights in constraints:
             extras = {name: weight * values[name] for name, weight in constraint.variables.items()}
             own, others = weights[chosen], np.array([*extras.values()])
             rough = [abs(extras[name]) for name in continuous.intersection(extras)]
-            # Continuous values are worked out from the other terms, which adds rounding of its own.
-            room = ROUNDING * np.abs(own).sum() + LAST_DIGITS * (inexact(others).sum() + sum(rough))
             limits = np.array([constraint.at_least, constraint.at_most], float)
-            low, high = (
-                limits - others.sum() + np.array([-1, 1]) * (room + LAST_DIGITS * inexact(limits)) * (4 if rough else 1)
-            )
+            room = ROUNDING * np.abs(own).sum() + LAST_DIGITS * (inexact(others).sum() + sum(rough) + inexact(limits))
+            if rough:  # continuous values are worked out from the other terms, which adds rounding of its own
+                room *= 4
+            low, high = limits - others.sum() + np.array([-1, 1]) * room
             if not low <= own.sum() <= high:
                 total = words.number(own.sum() + others.sum(), 8)
                 yield Breach(constraint.name, f"It has {total} for the rule {_said(constraint)}")

@@ -62,7 +62,7 @@ def reduced(problem: Problem, domain: Domain, kept: Indices | None = None) -> Pr
     sites = replace(sites, travel=None if sites.matrix is None else _Lookup(problem, kept))
     changes = {name: value for rule in problem.rules for name, value in rule.among(kept).items()}
     barred = ~domain.allowed & ~problem.rule(Existing).among_candidates
-    pins = {"include": sites.ids[domain.required[kept]], "exclude": sites.ids[barred[kept]]}
+    pins: Changes = {"include": sites.ids[domain.required[kept]], "exclude": sites.ids[barred[kept]]}
     return Problem(sites, **problem.given | changes | pins | counts)
 
 

@@ -92,7 +92,10 @@ def row_for(total: Total, problem: Problem) -> Rows:
 def _total(terms: Floats, last: float, towards: float) -> float:
     """A sum that is rounded once, and that way. A plain one can lose all the small terms beside a large one."""
     parts = [*terms[terms != 0].tolist(), last]
-    total = math.fsum(parts)
+    try:
+        total = math.fsum(parts)
+    except OverflowError:  # the largest float, written for "never" in several rows
+        return float(sum(parts))
     short = math.isfinite(total) and math.fsum([*parts, -total]) * math.copysign(1, towards) > 0
     return math.nextafter(total, towards) if short else total
 

@@ -31,8 +31,11 @@ class Space(ABC):
 
     unit: str
     size: int
-    rounding = 0.0
-    """How much of a distance may be due to the rounding of the coordinates."""
+
+    @cached_property
+    def rounding(self) -> float:
+        """How much of a distance may be due to the rounding of the coordinates."""
+        return 0.0
 
     @abstractmethod
     def between(self, a: Indices, b: Indices) -> Floats:
@@ -101,9 +104,14 @@ class Euclidean(Space):
 
     def __init__(self, points: Floats, unit: str = "units") -> None:
         self.points, self.unit, self.size = np.ascontiguousarray(points, float), unit, len(points)
-        self.rounding = (
-            float(self.from_straight(np.spacing(np.array([max(self.points.max(), -self.points.min())])))[0]) * 8
-        )
+
+    @cached_property
+    def rounding(self) -> float:
+        """A short distance has both ends about as far from the origin, so one stray point does not count."""
+        farthest = self.points[np.abs(self.points).argmax() // self.points.shape[1]]
+        others = self.points[(self.points != farthest).any(axis=1)]
+        largest = np.abs(others if len(others) else farthest).max()
+        return float(self.from_straight(np.spacing(np.array([largest])))[0]) * 8
 
     def between(self, a: Indices, b: Indices) -> Floats:
         return self.from_straight(cdist(self.points.take(a, axis=0), self.points.take(b, axis=0)))

@@ -96,7 +96,7 @@ class Core:
                 self._tighten(tree.bound)
             if tree.effort >= judged_at and not tree.settled:
                 if partial and self._beyond > self.context.target:
-                    return not has_rules
+                    return not len(self.context.limits)
                 if (rivalled and gap > tuning.TREE_PROGRESS * gap_before) or tree.effort >= tuning.MOST_TREE_EFFORT:
                     return False
                 judged_at, gap_before = 2 * tree.effort, gap

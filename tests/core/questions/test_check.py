@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pytest
 
-from emsp_core import InputError, Problem, check
+from emsp_core import Constraint, InputError, Problem, Variable, check
 from emsp_core.questions import judge
 from tests.enumeration import PLANNING, RULES, feasible_selections, random_problem
 from tests.samples import towns
@@ -75,3 +75,12 @@ def test_a_file_gives_its_sites_by_id_or_by_position(text, tmp_path):
 def test_a_plan_that_cannot_be_placed_is_refused(plan, cause):
     with pytest.raises(InputError, match=cause):
         judge(Problem(towns()), plan)
+
+
+def test_a_constraint_on_sites_alone_is_told_beside_those_that_no_variables_keep():
+    rules = [
+        Constraint([1, 1, 1], at_most=1, variables={"spare": 1}),
+        Constraint([1, 1, 0], at_most=1, name="not both"),
+    ]
+    problem = Problem(np.eye(3), variables=[Variable("spare")], constraints=rules)
+    assert ["not both" in text for text in check(problem, problem.sites.ids[:2]).plan.broken] == [False, True]

@@ -102,3 +102,15 @@ def test_a_site_beyond_all_means_does_not_round_the_cheap_ones_away(dear):
     row = row_for(Total(problem.costs, 0.3), problem)
     assert (row.matrix @ np.array([0, 1, 1, 1, 1, 1]) <= row.upper).all()
     assert solve(replace(problem, count="max")).goal.value == 5
+
+
+def test_a_stray_point_does_not_blur_the_separation():
+    sites = load_sites(np.array([[0, 0], [1, 0], [2, 0], [1e12, 0]]))
+    problem = Problem(sites, count=3, separation=1.00005, exclude=sites.ids[3:])
+    assert solve(problem, start=sites.ids[:3], explain=False).status == "infeasible"
+
+
+@pytest.mark.filterwarnings("ignore:overflow")
+def test_the_largest_float_may_stand_for_never():
+    problem = Problem(road([1.7e308, 1.7e308, 1, 1, 1, 1]), count="max", cost="price", budget=3)
+    assert solve(problem).goal.value == 3
