@@ -8,6 +8,7 @@ from dataclasses import replace
 from multiprocessing import get_context
 from pathlib import Path
 from statistics import geometric_mean
+from typing import Any
 
 import highspy
 import numpy as np
@@ -38,7 +39,7 @@ def covering(shared: Path | None) -> Table:
     yield "Spread under coverage", "First selection, s", "Proved, s", *["Yardstick, s", "Times faster"] * bool(shared)
     ratios = []
     for name, count, separation, radius, percent, weight in COVERING:
-        cover = {"cover_radius": radius, "min_covered": f"{percent}%", "cover_weight": weight}
+        cover: dict[str, Any] = {"cover_radius": radius, "min_covered": f"{percent}%", "cover_weight": weight}
         problem = Problem(load_sites(name), count=count, separation=separation, **cover)
         label = f"{name}: {count} sites {separation} km apart, {percent}% within {radius} km"
         first = first_selection(solve(replace(problem), gap=1))

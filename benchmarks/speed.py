@@ -45,7 +45,7 @@ def postcodes(shared: Path | None) -> Table:
     if shared is None:
         yield "Postcodes, 50 sites", "HiGHS, s", "CBC, s"
         for km in range(0, 251, 50):
-            problem = Problem("au-postcodes", count=50, separation=km)
+            problem = Problem(load_sites("au-postcodes"), count=50, separation=km)
             highs, value = proved(problem, solver="highs")
             yield f"{km} km", highs, proved(problem, value, solver="cbc")[0]
         return

@@ -36,7 +36,10 @@ _HOMES = {
     **dict.fromkeys(("Constraint", "Problem", "Variable"), "rules"),
     **dict.fromkeys(("Scenario", "load_problem", "load_scenario"), "scenario.loading"),
     **{name: f"questions.{name}" for name in ("check", "solve", "sweep", "why_not")},
-    "Result": "search", "Sites": "sites", "load_sites": "readers", "save": "exports",
+    "Result": "search",
+    "Sites": "sites",
+    "load_sites": "readers",
+    "save": "exports",
 }
 __all__ = [
     "Constraint",

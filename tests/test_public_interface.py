@@ -66,7 +66,8 @@ ROUTES = {"", "thresholds", "compare", "data", "how_it_works", "plans"}
 LINK_PARAMETERS = (
     "set count min_count max_count separation separation_rule distance capacity max_capacity min_capacity cost budget "
     "unit_cost include exclude group min_per_group max_per_group quota algorithm solver lp_tangents gap time_limit "
-    "existing existing_where include_where exclude_where cover_radius cover_weight min_covered score min_score"
+    "existing existing_where include_where exclude_where cover_radius cover_weight min_covered score min_score "
+    "lengths plan"
 )
 
 

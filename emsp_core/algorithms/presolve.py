@@ -46,7 +46,8 @@ def _spare_twins(search: Search, copies: int) -> Mask:
     labels, spare = twins(search.problem), np.zeros(search.space.size, bool)
     repeated = np.flatnonzero(np.bincount(labels)[labels] > copies)
     if len(repeated):
-        held = [np.isin(repeated, sites) for sites in (*search.hints, [] if search.best is None else search.best)]
+        best = np.zeros(0, int) if search.best is None else search.best
+        held = [np.isin(repeated, sites) for sites in (*search.hints, best)]
         order = repeated[np.lexsort(~np.array(held))]
         spare[order[pd.Series(order).groupby(labels[order]).cumcount().to_numpy() >= copies]] = True
     return spare & ~search.problem.pinned[1]

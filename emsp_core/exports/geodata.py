@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from emsp_core.exports.tables import Tell
-from emsp_core.sites.tabulate import distinct_names, holds_position
+from emsp_core.sites.tabulating import distinct_names, holds_position
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame

@@ -9,7 +9,7 @@ from emsp_core.exports import wording
 from emsp_core.exports.tables import site_table
 from emsp_core.rules import SWEEPS
 from emsp_core.search import Result
-from emsp_core.sites.tabulate import distinct_names
+from emsp_core.sites.tabulating import distinct_names
 
 
 def swept_rule(results: Sequence[Result]) -> str:

@@ -14,7 +14,7 @@ import pandas as pd
 from emsp_core.common.formula_guard import guard
 from emsp_core.common.words import shown
 from emsp_core.search import Result
-from emsp_core.sites.tabulate import tabulate
+from emsp_core.sites.tabulating import tabulate
 
 Tell = Callable[[str], None]
 

@@ -3,8 +3,33 @@
 from collections.abc import Sequence
 from typing import Any
 
+from emsp_core.readers.contents import Contents, column_text
+from emsp_core.readers.datasets import DATASETS
+from emsp_core.readers.files import read_upload
+from emsp_core.readers.generate import MAX_DIMENSIONS, random_amounts, random_sites
+from emsp_core.readers.matrices import matrices_as_given
+from emsp_core.readers.positions.located import Position
+from emsp_core.readers.reading import Choices, Reading, interpret
+from emsp_core.readers.text import decode
 from emsp_core.readers.travel import TravelOptions, read_with_travel
 from emsp_core.sites import Sites
+
+__all__ = [
+    "DATASETS",
+    "MAX_DIMENSIONS",
+    "Choices",
+    "Contents",
+    "Position",
+    "Reading",
+    "column_text",
+    "decode",
+    "interpret",
+    "load_sites",
+    "matrices_as_given",
+    "random_amounts",
+    "random_sites",
+    "read_upload",
+]
 
 
 def load_sites(

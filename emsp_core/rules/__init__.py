@@ -3,8 +3,10 @@
 from emsp_core.rules.coverage import Coverage
 from emsp_core.rules.dials import Aim, Changes, Dial
 from emsp_core.rules.domain import Domain
-from emsp_core.rules.keywords import Kind
+from emsp_core.rules.existing import Existing
+from emsp_core.rules.keywords import Kind, Number, is_share
 from emsp_core.rules.linear import Constraint, Variable
+from emsp_core.rules.naming import in_words, named
 from emsp_core.rules.problem import KEYWORDS, SWEEPS, Problem
 from emsp_core.rules.reduction import domain_of, reduced, twins
 from emsp_core.rules.rows import allowed_and_required, full_program, reach, row_for, side_rows, totals, variable_bounds
@@ -22,8 +24,10 @@ __all__ = [
     "Coverage",
     "Dial",
     "Domain",
+    "Existing",
     "Kind",
     "Limit",
+    "Number",
     "Problem",
     "Total",
     "Variable",
@@ -33,6 +37,9 @@ __all__ = [
     "domain_of",
     "full_program",
     "hangs_on_variables",
+    "in_words",
+    "is_share",
+    "named",
     "reach",
     "reduced",
     "row_for",

@@ -126,7 +126,9 @@ class Quota(Rule):
 
     def traits(self, sites: Indices) -> list[Floats]:
         group = self.problem.group
-        return [] if group is None else [np.unique(self.sites.texts(group)[sites], return_inverse=True)[1] * 1.0]
+        return (
+            [] if group is None else [np.unique(self.sites.texts(group)[sites], return_inverse=True)[1].astype(float)]
+        )
 
     def among(self, kept: Indices) -> Changes:
         return {"quotas": {group: self._quota(group) for group, count in self._counts(kept).items() if count}}

@@ -74,6 +74,10 @@ class _Lookup:
     def __init__(self, problem: Problem, kept: Indices) -> None:
         self._problem, self._kept = problem, kept
 
+    @property
+    def fingerprint(self) -> str:
+        raise TypeError("A reduced problem lasts for one solve, and is never stored or compared.")
+
     def between(self, origins: Sites, targets: Sites) -> Floats:
         problem = self._problem
         ends, columns = (targets, slice(None)) if targets is problem.places else (problem.sites, self._kept)

@@ -19,7 +19,7 @@ from emsp_core.readers.datasets import DATASETS, load_dataset
 from emsp_core.readers.travel.travel_options import is_unit
 from emsp_core.scenario import stored_travel
 from emsp_core.sites import Sites
-from emsp_core.sites.tabulate import distinct_names
+from emsp_core.sites.tabulating import distinct_names
 
 _BLANK = type(None)
 _KINDS: dict[str, tuple[set[type], str, str]] = {  # JSON types, and the dtype without and with blanks

@@ -11,7 +11,7 @@ from emsp_core.rules import Problem
 from emsp_core.rules.throughput import Throughput
 from emsp_core.search.push import Goal
 from emsp_core.search.selection import Selection, measure
-from emsp_core.sites.tabulate import distinct_names, tabulate
+from emsp_core.sites.tabulating import distinct_names, tabulate
 
 if TYPE_CHECKING:
     import geopandas

@@ -43,7 +43,8 @@ class Search:
         self.hints: list[Indices] = []
         """Selections from similar problems, which may break this one's rules."""
         self.trail = Trail()
-        self._asked, self._kept = problem, np.arange(len(problem.sites))
+        self._asked = problem
+        self._kept: Indices = np.arange(len(problem.sites))
         self._variables: dict[str, float] = {}
         self._history: list[Step] = []
 

@@ -9,11 +9,7 @@ from typing import Any, Literal
 
 from emsp_core import InputError, Sites
 from emsp_core.common.words import name_list
-from emsp_core.readers.contents import Contents
-from emsp_core.readers.datasets import DATASETS
-from emsp_core.readers.files import read_upload
-from emsp_core.readers.matrices import matrices_as_given
-from emsp_core.readers.reading import Choices, Reading, interpret
+from emsp_core.readers import DATASETS, Choices, Contents, Reading, interpret, matrices_as_given, read_upload
 from emsp_core.readers.regions import Area, Fence, area_of, has_polygons, lay_grid, read_areas, spacing_for
 from emsp_core.readers.travel import TravelFile, from_table_alone, routing_tool_table, with_own_matrix
 from emsp_ui.data.distances import Distances

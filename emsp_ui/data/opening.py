@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from emsp_core import InputError, Sites, scenario
-from emsp_core.readers.text import decode
+from emsp_core.readers import decode
 from emsp_core.readers.travel import TravelFile
 from emsp_core.scenario.loading import is_scenario_source
 from emsp_ui.data.draft import Draft

@@ -7,8 +7,7 @@ import streamlit as st
 
 from emsp_core import Sites
 from emsp_core.common.words import counted, name_list
-from emsp_core.readers.contents import column_text
-from emsp_core.readers.datasets import DATASETS
+from emsp_core.readers import DATASETS, column_text
 from emsp_ui.common.text import escape
 from emsp_ui.data import controls, reading_step
 from emsp_ui.data.draft import Draft

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from emsp_core.readers.positions.located import Position
+from emsp_core.readers import Position
 from emsp_ui.common.text import escape
 from emsp_ui.data.draft import Draft
 from emsp_ui.explore.widgets import bound

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from emsp_core.readers.datasets import DATASETS
+from emsp_core.readers import DATASETS
 from emsp_ui.data.opening import DataPage
 from emsp_ui.explore.widgets import bound
 

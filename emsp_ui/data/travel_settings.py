@@ -9,7 +9,7 @@ from typing import Any, Literal
 from emsp_core import InputError, Sites
 from emsp_core.common.clock import Stopped
 from emsp_core.readers.travel import TravelFile, TravelOptions, add_travel, distance_columns
-from emsp_core.workers.wire import Kept
+from emsp_core.workers import Kept
 
 Way = Literal["given", "straight", "table", "roads"]
 """`given` leaves the sites as they came: with distances of their own, or else with straight lines."""

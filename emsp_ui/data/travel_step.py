@@ -6,8 +6,7 @@ from typing import Any
 import streamlit as st
 
 from emsp_core import Sites
-from emsp_core.readers.travel import MEASURES, TRAVELS, TWO_WAY
-from emsp_core.readers.travel.road_files import MAX_PBF_BYTES, MAX_VERTICES
+from emsp_core.readers.travel import MAX_PBF_BYTES, MAX_VERTICES, MEASURES, TRAVELS, TWO_WAY
 from emsp_ui.common.text import escape
 from emsp_ui.data.distances import Task
 from emsp_ui.data.draft import Draft

@@ -4,7 +4,7 @@ import streamlit as st
 
 from emsp_core import Result
 from emsp_core.common import words
-from emsp_core.questions.alternatives import next_best
+from emsp_core.questions import next_best
 from emsp_core.sites import site_list
 from emsp_ui.common.text import escape
 from emsp_ui.explore import downloads, page

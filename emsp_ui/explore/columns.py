@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from emsp_core import Sites
-from emsp_core.readers.datasets import DATASETS
+from emsp_core.readers import DATASETS
 
 PEOPLE = ("population", "people", "residents")
 _SAMPLE = 500

@@ -5,7 +5,7 @@ from contextlib import suppress
 import streamlit as st
 
 from emsp_core import InputError, Problem, Sites
-from emsp_core.rules.keywords import is_share
+from emsp_core.rules import is_share
 from emsp_ui.common import units
 from emsp_ui.common.text import escape
 from emsp_ui.explore import columns, entry, page, spacing_controls, widgets

@@ -12,8 +12,8 @@ import streamlit as st
 from emsp_core import EmspError, Result, Scenario, exports, scenario
 from emsp_core.exports import tables
 from emsp_core.exports.report import report
-from emsp_core.rules.existing import Existing
-from emsp_core.sites.tabulate import distinct_names, tabulate
+from emsp_core.rules import Existing
+from emsp_core.sites import distinct_names, tabulate
 from emsp_ui.explore import address
 from emsp_ui.session import state
 from emsp_ui.thresholds import sweeping

@@ -10,7 +10,7 @@ import streamlit as st
 from emsp_core import Sites
 from emsp_core.common import words
 from emsp_core.common.arrays import Indices
-from emsp_core.rules.naming import in_words
+from emsp_core.rules import in_words
 from emsp_ui.common.text import escape
 from emsp_ui.explore import columns, entry, marking, page, widgets
 from emsp_ui.map.layers import site_name

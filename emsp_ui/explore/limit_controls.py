@@ -9,7 +9,7 @@ import streamlit as st
 
 from emsp_core import InputError
 from emsp_core.common import words
-from emsp_core.readers.generate import random_amounts
+from emsp_core.readers import random_amounts
 from emsp_ui.common.text import escape
 from emsp_ui.explore import columns, page, widgets
 from emsp_ui.session import state

@@ -6,8 +6,8 @@ import numpy as np
 
 from emsp_core import Sites
 from emsp_core.common.arrays import Mask
-from emsp_core.rules.naming import named
-from emsp_core.sites.bridges import same_sites
+from emsp_core.rules import named
+from emsp_core.sites import same_sites
 from emsp_ui.session import state
 
 LISTS = ("existing", "include", "exclude")

@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 
 import streamlit as st
 
-from emsp_core import Result
+from emsp_core import Result, why_not
 from emsp_core.common import words
-from emsp_core.questions.why_not import WhyNot, why_not
+from emsp_core.questions import WhyNot
 from emsp_core.sites import site_list
 from emsp_ui.common import units
 from emsp_ui.common.text import escape, plain_table

@@ -6,8 +6,7 @@ import streamlit as st
 
 from emsp_core import InputError
 from emsp_core import scenario as scenarios
-from emsp_core.readers.datasets import DATASETS
-from emsp_core.readers.generate import MAX_DIMENSIONS, random_sites
+from emsp_core.readers import DATASETS, MAX_DIMENSIONS, random_sites
 from emsp_ui.common import units
 from emsp_ui.explore import page, widgets
 from emsp_ui.session import state

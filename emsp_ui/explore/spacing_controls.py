@@ -8,7 +8,7 @@ from typing import Any
 import streamlit as st
 
 from emsp_core import InputError, Problem
-from emsp_core.questions.widest import estimate_widest
+from emsp_core.questions import estimate_widest
 from emsp_ui.common import units
 from emsp_ui.common.text import escape
 from emsp_ui.explore import widgets

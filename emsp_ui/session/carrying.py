@@ -8,8 +8,7 @@ import numpy as np
 
 from emsp_core import InputError, Problem, Sites
 from emsp_core.common import words
-from emsp_core.rules import KEYWORDS
-from emsp_core.rules.keywords import Number
+from emsp_core.rules import KEYWORDS, Number
 from emsp_core.sites import site_list
 from emsp_ui.session.settings import Rules
 

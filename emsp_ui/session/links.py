@@ -6,7 +6,7 @@ from typing import Any, get_args
 
 from emsp_core import InputError
 from emsp_core.common import words
-from emsp_core.readers.datasets import DATASETS
+from emsp_core.readers import DATASETS
 from emsp_core.rules import KEYWORDS, Kind
 from emsp_ui.session.settings import LengthUnit, Options, Rules
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from emsp_core import Problem
 from emsp_core.algorithms import ALGORITHMS, LP_TANGENTS
-from emsp_core.questions.widest import estimate_widest
+from emsp_core.questions import estimate_widest
 from emsp_core.sites import Sites
 from emsp_core.solvers import installed_solvers
 

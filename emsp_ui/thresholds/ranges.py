@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable
 
 from emsp_core import Problem, solve
-from emsp_core.questions.widest import estimate_widest
+from emsp_core.questions import estimate_widest
 from emsp_core.rules import KEYWORDS
 
 Range = tuple[float, float, int]

@@ -11,7 +11,7 @@ from emsp_core import Result, Sites, exports
 from emsp_core.common import words
 from emsp_core.exports import wording
 from emsp_core.exports.sweeps import sweep_rows
-from emsp_core.questions.overlap import always_chosen, change
+from emsp_core.questions import always_chosen, change
 from emsp_ui.common import units
 from emsp_ui.common.text import escape
 from emsp_ui.explore import downloads

@@ -22,7 +22,7 @@ def broken_cliques(
         if heavy not in seen and sum(weights[place] for place in heavy) > limit:
             seen.add(heavy)
             members, row = support[list(heavy)], np.zeros(len(x), bool)
-            others = order[master.clash[members].all(axis=0)[order]]
+            others = order[np.logical_and.reduce(master.clash[members])[order]]
             row[members] = row[others[grow(bitsets(master.clash[others][:, others]), (1 << len(others)) - 1)]] = True
             found.append(Clique(master.sites[row], row))
     return found
@@ -30,7 +30,7 @@ def broken_cliques(
 
 def cliques_for_loose_sites(master: Master, order: Indices) -> list[Clique]:
     """Cliques that hold every site of the working set which clashes with another, and is in no clique yet."""
-    loose = master.clash.any(axis=0)
+    loose = np.logical_or.reduce(master.clash)
     for clique in master.cliques:
         loose &= ~clique.row
     neighbours, left, found = bitsets(master.clash[order][:, order]), bitsets(loose[None, order])[0], []

@@ -174,7 +174,7 @@ class Master:
     def point(self, chosen: Mask) -> Floats:
         """All columns of the program for these sites, with the variables of the best selection so far."""
         x = chosen.astype(float)
-        missed = [] if self.cover is None else self.cover.values(x)
+        missed = np.zeros(0) if self.cover is None else self.cover.values(x)
         return np.concatenate([x, self.context.search.variables, self.thetas(x), missed, [0]])
 
     def program(self, lower: Mask, upper: Mask, penalty: float | None) -> Program:

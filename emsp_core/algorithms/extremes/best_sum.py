@@ -7,19 +7,18 @@ from dataclasses import replace
 import numpy as np
 
 from emsp_core.algorithms.extremes import efforts
-from emsp_core.algorithms.extremes.annealing import improve
 from emsp_core.algorithms.extremes.contest import Contest, Umpire
 from emsp_core.algorithms.extremes.draft import Draft
-from emsp_core.algorithms.extremes.exhaustion import Prices, exhaust, price
+from emsp_core.algorithms.extremes.exhaustion import exhaust, price
 from emsp_core.algorithms.extremes.footprints import Footprints
 from emsp_core.algorithms.extremes.formulation import formulate
+from emsp_core.algorithms.extremes.improving import core_of, follow, search, solve_core
 from emsp_core.algorithms.extremes.multipliers import Multipliers
 from emsp_core.algorithms.extremes.parts import falls_apart, solve_in_parts
 from emsp_core.algorithms.extremes.stand_ins import without_replaceable
 from emsp_core.algorithms.extremes.terms import Field, Terms
 from emsp_core.algorithms.running import find_any
-from emsp_core.common.arrays import Indices
-from emsp_core.common.clock import Clock, Stopped, part_of
+from emsp_core.common.clock import Stopped, part_of
 from emsp_core.rules import Coverage, domain_of
 from emsp_core.search import Push
 
@@ -33,7 +32,7 @@ def prove(push: Push) -> None:
     if push.proved:
         return
     whole, held = contest.field, contest.held
-    if not whole.footprints or len(whole) <= efforts.MANY:
+    if len(whole) <= efforts.MANY or (not whole.footprints and whole.terms.is_untied(len(whole))):
         _drop_replaceable(contest)
     _shrink_while_large(contest)
     _finish(contest)
@@ -73,7 +72,7 @@ def _opening(push: Push) -> Contest:
 def _any_selection(contest: Contest) -> None:
     """Where greed fails on a large set, the search for spread knows how to find a selection, or that there is none."""
     push = contest.push
-    _search(contest, contest.field, Draft(contest.field, contest.field.required).complete(push.clock), 1, push.clock)
+    search(contest, contest.field, Draft(contest.field, contest.field.required).complete(push.clock), 1, push.clock)
     if push.best is None:
         found = find_any(push.loose, push.solver.name, part_of(push.clock, 0.5, 10 * _FIRST_PATIENCE))
         if found.status == "infeasible":
@@ -90,21 +89,6 @@ def _drop_replaceable(contest: Contest) -> None:
         contest.held = contest.field.sites[held]
 
 
-def _search(contest: Contest, field: Field, start: Indices, effort: int, clock: Clock) -> None:
-    """A check takes as long as many moves, so only the latest selection is offered, and now and then."""
-    if len(field) <= efforts.TINY:
-        return
-    moves, latest, due = effort * efforts.MOVES * max(len(start), 5), None, 0.0
-    for latest in improve(field, start, moves, clock):
-        if (now := clock.elapsed) >= due:
-            contest.offer(field, latest)
-            due = clock.elapsed + 10 * (clock.elapsed - now)
-            if contest.push.proved:
-                return
-    if latest is not None:
-        contest.offer(field, latest)
-
-
 def _shrink_while_large(contest: Contest) -> None:
     """Rounds of growing effort: better prices, better selections, and then fewer sites."""
     push, effort, multipliers, core_size = contest.push, 1, None, efforts.CORE
@@ -115,13 +99,13 @@ def _shrink_while_large(contest: Contest) -> None:
         prices = multipliers.descend(effort * efforts.STEPS, contest.floor, part_of(push.clock, 0.4))
         contest.tighten(prices.bound)
         if not push.proved and field.footprints is None:
-            _search(contest, field, field.find(contest.held), effort, part_of(push.clock, 0.8))
+            search(contest, field, field.find(contest.held), effort, part_of(push.clock, 0.8))
         elif not push.proved:
-            core = _core(contest, prices, 4 * core_size)
-            _search(contest, core, core.find(contest.held), 3 * effort, part_of(push.clock, 0.6))
+            core = core_of(contest, prices, 4 * core_size)
+            search(contest, core, core.find(contest.held), 3 * effort, part_of(push.clock, 0.6))
         if not push.proved and 2 * len(contest.held) < core_size * effort:
             patience = part_of(push.clock, 0.3, effort * _FIRST_PATIENCE)
-            core_size *= 2 if _solve_core(contest, _core(contest, prices, core_size), patience) else 1
+            core_size *= 2 if solve_core(contest, core_of(contest, prices, core_size), patience) else 1
         if not push.proved and len(kept := np.flatnonzero(~prices.barred(contest.floor))) < _SHRUNK * len(field):
             contest.keep(kept)
             _drop_replaceable(contest)
@@ -138,20 +122,6 @@ def _is_large(field: Field, effort: int) -> bool:
     return field.entries > efforts.ENTRIES * effort
 
 
-def _core(contest: Contest, prices: Prices, size: int) -> Field:
-    field = contest.field
-    order = np.lexsort((-prices.gains[: len(field)], -prices.point[: len(field)].round(3)))
-    return field.among(order[:size], field.find(contest.held))
-
-
-def _solve_core(contest: Contest, core: Field, clock: Clock) -> bool:
-    """Looks for a better selection among a few sites. Returns whether it ended in time."""
-    with suppress(Stopped):
-        formulation = formulate(core, clock)
-        exhaust(formulation.program, Umpire(contest, formulation, clock, proves=False), contest.push.solver, clock)
-    return not clock.expired
-
-
 def _finish(contest: Contest) -> None:
     """Linear programs for as long as they shrink the field, and then the integer program."""
     push, clock = contest.push, contest.push.clock
@@ -163,7 +133,7 @@ def _finish(contest: Contest) -> None:
             solve_in_parts(contest, formulation, start, clock)
         elif len(field) > efforts.TINY and (prices := price(program, push.solver, clock)) is not None:
             contest.tighten(prices.bound)
-            _follow(contest, prices, formulation.chosen(prices.point))
+            follow(contest, prices, formulation.chosen(prices.point))
             kept = np.flatnonzero(~prices.barred(contest.floor)[: len(field)])
             if not push.proved and len(np.union1d(kept, field.find(contest.held))) < _SHRUNK * len(field):
                 contest.keep(kept)
@@ -173,18 +143,3 @@ def _finish(contest: Contest) -> None:
         if not push.proved:
             exhaust(program, umpire, push.solver, clock)
         return
-
-
-def _follow(contest: Contest, prices: Prices, rounded: Indices) -> None:
-    """Selections near the relaxation's point."""
-    push, field = contest.push, contest.field
-    draft = Draft(field, field.required)
-    for site in rounded.tolist():
-        if draft.fits(site):
-            draft.flip(site)
-    contest.offer(field, start := draft.complete(push.clock))
-    if not push.proved:
-        _search(contest, field, start, 1, part_of(push.clock, 0.3))
-    used = np.count_nonzero(prices.point[: len(field)] > 1e-3)
-    if not push.proved and 2 * (size := used + efforts.TINY) < len(field):
-        _solve_core(contest, _core(contest, prices, size), part_of(push.clock, 0.3, 3 * _FIRST_PATIENCE))

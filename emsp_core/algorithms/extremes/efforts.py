@@ -1,6 +1,6 @@
 """Sizes at which one method gives way to another. No answer depends on them; tests shrink them to reach every path."""
 
-TINY = 40
+TINY = 120
 """With this few sites, the integer program is quicker than any local search."""
 BITS = 600_000_000
 """The most bits in a table of sites against sites, or against places."""
@@ -19,6 +19,6 @@ STEPS = 300
 MOVES = 20
 """Of the first local search, for each chosen site."""
 MANY = 6000
-"""With more sites than this and places to cover, pricing comes before the search for stand-ins."""
+"""With more sites than this, pricing usually comes before the search for stand-ins."""
 CHOICES = 20_000
 """The most partial packings that a front may carry."""

@@ -103,7 +103,7 @@ class Prices:
     def fix(self, program: Program, floor: float, start: Floats | None) -> Program:
         """Keeps every point above the floor, and `start`."""
         binary = program.integer & (program.lower == 0) & (program.upper == 1)
-        better = 1.0 * (self.gains > 0)
+        better = np.where(self.gains > 0, 1.0, 0.0)
         settled = binary & (self.gains != 0) & (self.bound - np.abs(self.gains) <= floor)
         return _fixed(program, settled if start is None else settled & (start == better), better)
 

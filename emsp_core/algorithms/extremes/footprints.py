@@ -33,6 +33,10 @@ class Footprints:
             if coverage.binds:
                 spare = float(coverage.open_weights.sum()) - coverage.wanted + ROUNDING * coverage.whole
         places = coverage.bridge.along_a_curve(places)
+        if len(places) <= min(efforts.CORE, 10**7 // len(sites)):  # then sorting out the far pairs does not pay
+            inside = (coverage.bridge.between(sites, places) <= coverage.reach).view(np.int8)
+            edges = sparse.csr_array(-np.diff(np.pad(inside, ((0, 0), (1, 1)))), dtype=float)
+            return Footprints(edges, coverage.weights[places], spare)
         owners, starts, stops = coverage.bridge.runs_within(sites, places, coverage.reach, clock)
         entries = np.repeat([-1.0, 1.0], len(owners)), (np.tile(owners, 2), np.append(starts, stops))
         return Footprints(sparse.csr_array(entries, (len(sites), len(places) + 1)), coverage.weights[places], spare)

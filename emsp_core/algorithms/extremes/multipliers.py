@@ -56,7 +56,7 @@ class Multipliers:
         """A bound on the selections above the floor. It hurries to end, without raising, when the clock does."""
         self._least, self._most = self._counts_above(floor)
         best = trial = self._try(self._latest)
-        drift, noise, point, span = 0 * trial.slack, 0 * trial.slack, 1.0 * trial.taken, clock.remaining
+        drift, noise, point, span = 0 * trial.slack, 0 * trial.slack, trial.taken.astype(float), clock.remaining
         for step in range(1, steps):
             if best.bound <= floor or clock.expired:
                 break
@@ -85,7 +85,8 @@ class Multipliers:
             values += footprints.sums(of_places)
         open_values = np.where(self._fixed, -np.inf, values)
         taken = open_values > 0
-        if (count := min(max(found := np.count_nonzero(taken), self._least), self._most)) != found:
+        found = int(np.count_nonzero(taken))
+        if (count := min(max(found, self._least), self._most)) != found:
             taken[:] = False
             taken[np.argpartition(-open_values, max(count - 1, 0))[:count]] = True
         taken |= self._fixed

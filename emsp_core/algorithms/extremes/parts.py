@@ -31,9 +31,8 @@ def falls_apart(formulation: Formulation) -> bool:
 def solve_in_parts(contest: Contest, formulation: Formulation, start: Floats, clock: Clock) -> None:
     """Each part's relaxation first, for an early bound; then the proofs, the smallest first."""
     program, solver, size = formulation.program, contest.push.solver, len(start)
-    matrix, lower, upper = (
-        one[formulation.tying_rows :] for one in (program.rows.matrix, program.rows.lower, program.rows.upper)
-    )
+    local = slice(formulation.tying_rows, None)
+    matrix, lower, upper = program.rows.matrix[local], program.rows.lower[local], program.rows.upper[local]
     labels = connected_components(sparse.block_array([[None, matrix.T], [matrix, None]]), directed=False)[1]
     groups = gathered(np.unique(labels[:size], return_inverse=True)[1], efforts.PART)
     whole, by_column, parts = _Whole(contest, formulation, start.copy()), matrix.tocsc(), []
@@ -70,7 +69,7 @@ def _along_a_front(part: "_Part", clock: Clock) -> None:
         found = best_packing(cliques[:, free], program.objective[free], efforts.CHOICES, clock) if len(free) else free
         if found is not None:
             taken[free[found]] = True
-            part.take(1.0 * taken)
+            part.take(taken.astype(float))
             value = math.fsum(program.objective[taken])
             part.tighten(value + 2 * len(found) * math.ulp(program.objective[free[found]].sum()))
 

@@ -14,6 +14,7 @@ from emsp_core.algorithms.extremes.terms import Field
 from emsp_core.common.arrays import Indices
 from emsp_core.common.clock import Clock
 
+_STRETCH = 64  # sites between looks at the clock
 _WORTH_REPEATING = 0.97  # the share of the sites that a round leaves
 
 
@@ -22,10 +23,9 @@ def without_replaceable(field: Field, held: Indices, clock: Clock) -> tuple[Fiel
     rivals = field.terms.rivals
     while (field.footprints.fits_in_bits if field.footprints else rivals) and len(field):
         field, stand_ins = without_implied_places(field, clock), np.arange(len(field))
-        batches = [stand_ins.copy()] if field.footprints or not rivals else rivals.batches(field.sites)
-        for batch in batches:
+        for batch, own in _batches(field):
             if rivals is None or len(batch) ** 2 <= efforts.BITS:
-                stand_ins[batch] = batch[_stand_ins(field, field.sites[batch], clock)]
+                stand_ins[batch] = batch[_stand_ins(own, field.sites[batch], clock)]
         while (stand_ins[stand_ins] != stand_ins).any():
             stand_ins = stand_ins[stand_ins]
         kept, before = np.unique(stand_ins), len(field)
@@ -33,6 +33,19 @@ def without_replaceable(field: Field, held: Indices, clock: Clock) -> tuple[Fiel
         if field.footprints is None or len(kept) > _WORTH_REPEATING * before:
             break
     return field, held
+
+
+def _batches(field: Field) -> list[tuple[Indices, Field]]:
+    """Sets of sites in which to look for stand-ins, each with a field that has just their footprints, if any."""
+    rivals, footprints = field.terms.rivals, field.footprints
+    if footprints is None and rivals is not None:
+        return [(batch, field) for batch in rivals.batches(field.sites)]
+    if footprints is None or rivals is not None or len(field) <= efforts.MANY:
+        return [(np.arange(len(field)), field)]
+    # Most stand-ins reach much the same places, and short bitsets are quicker.
+    middles = footprints.sums(np.arange(len(footprints.weights), dtype=float)) / np.maximum(footprints.sizes, 1)
+    batches = np.array_split(np.argsort(middles), 1 + len(field) // efforts.BATCH)
+    return [(batch, replace(field, footprints=replace(footprints, edges=footprints.edges[batch]))) for batch in batches]
 
 
 def without_implied_places(field: Field, clock: Clock) -> Field:
@@ -47,7 +60,8 @@ def _implied(footprints: Footprints, clock: Clock) -> list[bool]:
     holders, reached, implied = footprints.holders(), footprints.bits(), []
     needed = sum(1 << place for place in np.flatnonzero(footprints.needed).tolist())
     for place, sites in enumerate(holders):
-        clock.check()
+        if place % _STRETCH == 0:
+            clock.check()
         others = needed & ~(1 << place)
         while others and (astray := holders[others.bit_length() - 1] & ~sites):
             others &= ~reached[astray.bit_length() - 1]
@@ -86,8 +100,9 @@ def _stand_ins(field: Field, sites: Indices, clock: Clock) -> list[int]:
     waiting = np.flatnonzero(~terms.required[sites] & (rivals is not None or terms.can_go(sites))).tolist()
     while waiting:
         stirred = 0
-        for site in waiting:
-            clock.check()
+        for turn, site in enumerate(waiting):
+            if turn % _STRETCH == 0:
+                clock.check()
             if (other := stand_in(site)) != site:
                 stand_ins[site], alive = other, alive ^ (1 << site)
                 stirred |= rivals[site] if rivals else 0

@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 from emsp_core import InputError, Problem, algorithms, load_sites, solve
-from emsp_core.algorithms.widest import fitting, scatter
+from emsp_core.algorithms.widest import scatter
+from emsp_core.algorithms.widest.ground import Ground
 from emsp_core.common.clock import Clock
 from emsp_core.questions import probing
 from emsp_core.questions.widest import estimate_widest, with_pairs
@@ -51,8 +52,8 @@ def test_new_sites_keep_the_largest_separation_from_existing_ones_too(seed):
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_probes_alone_prove_it_where_there_is_no_sat_solver(seed, monkeypatch):
-    monkeypatch.setattr(fitting, "find_spec", lambda name: None)
+def test_probes_alone_prove_it_where_cells_do_not_suit(seed, monkeypatch):
+    monkeypatch.setattr(Ground, "suits_cells", False)
     problem = widest_problem(seed, rules=["pins"][: seed % 2], count="fixed", n=11)
     assert_widest(problem, solve(problem, explain=False))
 

@@ -69,7 +69,7 @@ class Districts:
 
     def values(self, x: Floats) -> Floats:
         """The least that the columns can be at this point."""
-        return np.bincount(self._district, self._parts * self._lacking(x))
+        return np.bincount(self._district, self._parts * self._lacking(x)).astype(float)
 
     def read(self, multipliers: Floats) -> Rewards:
         """Takes any multipliers of at least 0 for `rows`."""
@@ -89,7 +89,7 @@ class Districts:
         before, reached, claimed = len(self), self._reached(x), np.zeros(len(self._totals) + 1)
         np.maximum.at(claimed, self._column, self._on_places @ (1 - reached))
         missed = float(self._reaches.shares @ np.maximum(1 - reached, 0))
-        excess, parts = missed - max(1 + slack, self._totals @ claimed[:-1]), []
+        excess, parts = missed - max(1 + slack, float(self._totals @ claimed[:-1])), []
         if excess > 1e-6 and not 0 < excess * self.price < tolerance:
             short = reached < 1 - 1e-9
             for places in (short, self._reached(mean) < 1 - 1e-9):

@@ -25,8 +25,8 @@ def covering_guess(context: Context, guess: Indices, runners_up: Indices) -> tup
     for site in np.append(guess[np.argsort(-context.space.product(guess, guess[:200]))], runners_up).tolist():
         if cover.size < max(least, len(guess)) and cover.fits(site):
             cover.flip(site, 1)
-    useful = np.flatnonzero(context.allowed)
-    useful = context.tiles.spread_out(useful, reaches.sums(reaches.stakes)[useful], tuning.FIRST_SITES)
+    allowed = np.flatnonzero(context.allowed)
+    useful = context.tiles.spread_out(allowed, reaches.sums(reaches.stakes)[allowed], tuning.FIRST_SITES)
     chosen = np.flatnonzero(cover.chosen) if cover.size else guess
     return chosen, np.concatenate([runners_up, useful, guess[: tuning.SWAP_SITES]])
 

@@ -59,7 +59,7 @@ class Sliding:
     def _weights(self, site: int) -> Floats:
         table = self._context.limits.weights
         entries = slice(table.indptr[site], table.indptr[site + 1])
-        return np.bincount(table.indices[entries], table.data[entries], len(self._room))
+        return np.bincount(table.indices[entries], table.data[entries], len(self._room)).astype(float)
 
     def _cover(self, into: int, out: int | None) -> bool:
         """Notes the move if it leaves enough covered."""

@@ -34,7 +34,10 @@ def test_every_bound_from_pricing_holds_even_with_wrong_multipliers(first):
         selections = feasible_selections(problem)
         table, spreads = as_table(selections, 11), np.array(list(selections.values()))
 
-        def checking(master, duals, ceilings, must, may, *rest, table=table, spreads=spreads, rng=rng):
+        def checking(master, duals, ceilings, must, may, *rest, problem=problem, table=table, spreads=spreads, rng=rng):
+            kept = np.isin(problem.sites.ids, master.context.problem.sites.ids)  # presolve may have removed some
+            within = ~table[:, ~kept].any(1)
+            table, spreads = table[within][:, kept], spreads[within]
             size = table.sum(1)
             fits = (
                 (table >= must).all(1) & (table <= may).all(1) & (master.counts[0] <= size) & (size <= master.counts[1])
