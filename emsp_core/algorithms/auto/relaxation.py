@@ -96,7 +96,7 @@ class Relaxation:
         at_point, at_mean = master.objective.cuts_at_each(master.sites, [u, self._centre - master.start], side)
         depths = master.depths(at_point + at_mean, self.x)
         excess = sum(depths[cut] for cut in at_point)
-        if excess > tolerance:
+        if overrated := excess > tolerance:
             cuts = [cut for cut, depth in depths.items() if depth > 0.2 * tolerance / master.objective.groups]
             master.add(cuts)
             context.search.lp_cuts += len(cuts)
@@ -109,7 +109,9 @@ class Relaxation:
         cost, cover = 0.0, 0
         if master.districts is not None:
             cost, cover = master.districts.separate(self.x, self._centre, self._slack, tolerance)
-        return float(excess + cost), len(cliques) + budget + cover
+        new_rules = len(cliques) + budget + cover
+        # With nothing added, the next point would be this one again, however the small excesses add up.
+        return float(excess + cost if overrated or new_rules else min(excess + cost, tolerance)), new_rules
 
     def _violated_cliques(self) -> list[Clique]:
         master, x = self.master, self.x

@@ -14,6 +14,7 @@ from emsp_core.algorithms.published.model import Answer, Model
 from emsp_core.algorithms.published.tangents import Tangents
 from emsp_core.common.clock import Clock, Stopped
 from emsp_core.readers.generate import random_sites
+from emsp_core.rules.unknowns import Unknowns
 from emsp_core.search import Search
 from emsp_core.solvers import SOLVERS, make_solver
 from tests.enumeration import LAYOUTS, RULES, assert_matches_enumeration, feasible_selections, random_problem
@@ -173,7 +174,8 @@ def test_a_custom_constraint_missed_by_a_hair_is_excluded(method):
     assert run(problem, method).selected == ("s1", "s3")
 
 
-def test_a_selection_that_other_variables_might_save_stays_under_the_bound():
+def test_a_selection_that_other_variables_might_save_stays_under_the_bound(monkeypatch):
+    monkeypatch.setattr(Unknowns, "_mended", lambda self, values, *_: values)  # as if they could not be worked out
     exactly_three = Constraint([1, 1, 1], 3, 3, {"spare": 1, "more": 1})
     equal = Constraint(None, 0, 0, {"spare": 1, "more": -1})
     problem = on_a_line([0, 1, 9], variables=[Variable("spare"), Variable("more")], constraints=[exactly_three, equal])

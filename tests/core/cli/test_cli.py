@@ -127,7 +127,7 @@ def test_an_impossible_problem_exits_3_and_suggests_options_that_work(emsp):
 
 
 def test_stopping_with_no_selection_exits_4(emsp):
-    document, _ = emsp(f"solve {shlex.quote(str(EVERY_RULE))} --exclude 0700 --time-limit 0 --json", 4)
+    document, _ = emsp(f"solve {shlex.quote(str(EVERY_RULE))} --count 3 --time-limit 0 --json", 4)
     assert (document["status"], document["objective"], document["gap"]) == ("unknown", None, None)
 
 

@@ -26,7 +26,7 @@ PATIENCE = 120
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     towns().table.to_csv("towns.csv", index=False)
-    save(random_problem(0, "crooked", [], "free", 120), "hard.json")  # no solver proves 30 of these in hours
+    save(random_problem(0, "crooked", [], "free", 120), "hard.json")  # a proof for 30 of these takes far longer than a signal
 
 
 def run(*arguments, command=EMSP, **environment):
@@ -75,7 +75,7 @@ def test_a_stop_signal_gives_the_best_so_far_under_a_progress_line(solver, numbe
 
 
 def test_ctrl_c_while_cbc_runs_beside_its_guard_gives_the_best_so_far():
-    line = "solve hard.json --count 30 --solver cbc --json"
+    line = "solve hard.json --count 30 --solver cbc --algorithm repeated-ilp --json"
     code, document, _ = interrupt(line, lambda screen, children: b"Best" in screen and len(children) > 1)
     assert (code, document["status"], len(document["selected"])) == (0, "feasible", 30)
 

@@ -26,8 +26,17 @@ def cluster():
         yield running
 
 
+_OTHERS = set()
+
+
+@pytest.fixture(scope="module", autouse=True)
+def others():
+    """The app's pool outlives the tests that start it."""
+    _OTHERS.update(psutil.Process().children())
+
+
 def local_workers():
-    children = psutil.Process().children()
+    children = set(psutil.Process().children()) - _OTHERS
     return [
         one for one in children if one.status() != psutil.STATUS_ZOMBIE and "workers.worker" in " ".join(one.cmdline())
     ]

@@ -19,7 +19,7 @@ PATHS = {
     "small": {},
     "middling": {"TINY": 1, "PART": 1, "MOVES": 1, "BATCH": 2, "CORE": 2},
     "large": {"TINY": 1, "ENTRIES": 3, "STEPS": 8, "MOVES": 1, "CORE": 2, "BATCH": 2},
-    "huge": {"TINY": 1, "ENTRIES": 3, "STEPS": 8, "MOVES": 1, "CORE": 2, "BITS": 0, "PAIRS": 0, "MANY": 0},
+    "huge": {"TINY": 1, "ENTRIES": 3, "STEPS": 8, "MOVES": 1, "CORE": 2, "BITS": 0, "PAIRS": 1, "MANY": 1},
 }
 
 

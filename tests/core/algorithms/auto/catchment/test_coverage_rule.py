@@ -137,3 +137,9 @@ def test_the_first_guess_covers_enough_with_no_solver():
 def test_twenty_postcodes_that_cover_most_have_their_known_spread():
     result = solve(Problem(load_sites("au-postcodes"), count=20, separation=400, cover_radius=400, min_covered="90%"))
     assert (result.status, result.objective) == ("optimal", pytest.approx(533722.4819, rel=2e-6))
+
+
+def test_excesses_too_small_for_a_row_do_not_keep_the_relaxation_turning():
+    problem = Problem("europe-airports", cost="cost", budget=1366, cover_radius=400, min_covered="90%")
+    result = solve(problem, gap=0.01, time_limit=60)
+    assert result.status == "optimal" and result.iterations < 1000
