@@ -109,10 +109,8 @@ def _stages(branch: Branch) -> Iterator[list[Branch]]:
     fractional = master.sites[(x > 1e-6) & (x < 1 - 1e-6)]
     size = tuning.FIRST_CORE + len(fractional)
     yield [branch]
-    cover_binds = master.districts is not None and master.districts.binds
     while True:
-        if not cover_binds:  # the semidefinite bound knows nothing of coverage
-            yield from lifting.before_core(fractional)
+        yield from lifting.before_core(fractional)
         if not Core(branch, master, size, fractional).solve():
             return
         size *= tuning.CORE_GROWTH

@@ -53,10 +53,6 @@ class Districts:
     def __len__(self) -> int:
         return 1 + len(self._keys)
 
-    @property
-    def binds(self) -> bool:
-        return bool((self._idle == 0).any())
-
     def move_to(self, patches: Patches) -> None:
         self._patches, self._on_sites = patches, _on_sites(self._on_places, patches)
 
