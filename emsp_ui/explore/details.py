@@ -79,4 +79,4 @@ def _rules_and_proof(result: Result) -> None:
         "Integer cuts": f"{result.integer_cuts:,}",
         "LP cuts": f"{result.lp_cuts:,}",
     }
-    proof.html(plain_table([], list(figures.items())))
+    proof.html(plain_table([], [(label, [figure]) for label, figure in figures.items()]))

@@ -46,7 +46,7 @@ def differences(answer: Check, plan_name: str, best_name: str) -> None:
             if best.selected:
                 _changes(answer, best_name)
         ours, theirs = _figures(plan, plan.problem.aim), _figures(best, plan.problem.aim)
-        rows = [[label, cell, theirs.get(label, "–")] for label, cell in ours.items()]
+        rows = [(label, [cell, theirs.get(label, "–")]) for label, cell in ours.items()]
         st.html(plain_table([plan_name, best_name], rows))
 
 

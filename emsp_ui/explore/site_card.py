@@ -106,7 +106,7 @@ def _own_columns(site_id: str) -> None:
     sites = state.current().sites
     (place,), label = sites.find([site_id]), columns.labeller(sites)
     cells = {name: cell_texts(sites.table[name].iloc[[place]])[0] for name in columns.telling(sites)[:_MOST_COLUMNS]}
-    if rows := [[label(name), cell] for name, cell in cells.items() if cell]:
+    if rows := [(label(name), [cell]) for name, cell in cells.items() if cell]:
         st.html(plain_table([], rows))
 
 

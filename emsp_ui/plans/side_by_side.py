@@ -1,14 +1,13 @@
 """Several plans at once: their maps, their figures, the rules that differ, and the sites gained and lost."""
 
-from html import escape as as_html
-
 import pandas as pd
 import streamlit as st
 
 from emsp_core import Result
 from emsp_core.exports import comparison
 from emsp_core.sites import site_list
-from emsp_ui.common.text import escape
+from emsp_ui.common.text import escape, plain_table
+from emsp_ui.common.units import retold
 from emsp_ui.map import maps
 from emsp_ui.plans import keeping
 from emsp_ui.session.carrying import still_there
@@ -19,12 +18,12 @@ _MOST_MAPS = 9  # a browser draws only about 16 maps on a page
 def draw(plans: dict[str, Result]) -> None:
     _maps(plans)
     shared, own = comparison.rule_differences(plans)
-    rows = [(label, [[cell] for cell in cells]) for label, *cells in comparison.figure_rows(plans)]
+    rows = [(retold(label), [[retold(cell)] for cell in cells]) for label, *cells in comparison.figure_rows(plans)]
     if any(own.values()):
-        rows.insert(0, ("Rules that differ", [rules or ["–"] for rules in own.values()]))
-    st.html(_table(list(plans), rows))
+        rows.insert(0, ("Rules that differ", [list(map(retold, rules)) or ["–"] for rules in own.values()]))
+    st.html(plain_table(list(plans), rows))
     if shared:
-        st.caption(f"**{'In every plan' if len(plans) > 1 else 'Rules'}:** {escape('. '.join(shared))}.")
+        st.caption(f"**{'In every plan' if len(plans) > 1 else 'Rules'}:** {escape(retold('. '.join(shared)))}.")
     if len(plans) > 1:
         _swaps(plans)
 
@@ -59,16 +58,6 @@ def _marks(first: Result, plan: Result) -> list[maps.Marks]:
         maps.Marks("Gained", gained, maps.GREEN, hollow=True, radius=9),
         maps.Marks("Lost", drawable, maps.VIOLET, hollow=True, radius=5),
     ]
-
-
-def _table(names: list[str], rows: list[tuple[str, list[list[str]]]]) -> str:
-    """Plain HTML, because a data frame neither wraps a long rule nor shows as text to a screen reader."""
-    head = "".join(f"<th>{as_html(name)}</th>" for name in names)
-    body = ""
-    for label, cells in rows:
-        lines = ("".join(f"<div>{as_html(line)}</div>" for line in cell) for cell in cells)
-        body += f'<tr><th scope="row">{as_html(label)}</th>{"".join(f"<td>{cell}</td>" for cell in lines)}</tr>'
-    return f'<div class="emsp-plans"><table><thead><tr><td></td>{head}</tr></thead><tbody>{body}</tbody></table></div>'
 
 
 def _swaps(plans: dict[str, Result]) -> None:

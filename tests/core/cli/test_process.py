@@ -26,7 +26,7 @@ PATIENCE = 120
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     towns().table.to_csv("towns.csv", index=False)
-    save(random_problem(0, "crooked", [], "free", 120), "hard.json")  # a proof for 30 of these takes far longer than a signal
+    save(random_problem(0, "crooked", [], "free", 120), "hard.json")  # 30 of these take long to prove
 
 
 def run(*arguments, command=EMSP, **environment):
