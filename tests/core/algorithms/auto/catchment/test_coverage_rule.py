@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from emsp_core import Problem, load_sites
-from emsp_core.algorithms import auto, find_any
+from emsp_core.algorithms import Method, auto, find_any, run
 from emsp_core.algorithms.auto import relaxation, swaps
 from emsp_core.algorithms.auto.catchment.core_cover import CoreCover
 from emsp_core.algorithms.auto.catchment.reaches import Reaches
@@ -141,5 +141,5 @@ def test_twenty_postcodes_that_cover_most_have_their_known_spread():
 
 def test_excesses_too_small_for_a_row_do_not_keep_the_relaxation_turning():
     problem = Problem("europe-airports", cost="cost", budget=1366, cover_radius=400, min_covered="90%")
-    result = solve(problem, gap=0.01, time_limit=60)
+    result = run(problem, Method(gap=0.01), Clock(60))
     assert result.status == "optimal" and result.iterations < 1000
