@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 from emsp_core import Problem, Scenario, scenario, solve
 from emsp_core.common import words
 from emsp_core.readers.generate import random_sites
-from tests.browser.harness import download, eventually, maps_of, marked
+from tests.browser.harness import download, drawn, eventually, maps_of, marked
 
 NAME = "<b>=1+1</b> *x* :red[y] :smile: $z$ www.a.invalid ![i](/i.png) a -> b"
 
@@ -23,6 +23,7 @@ def test_an_impossible_setting_is_fixed_in_one_click_and_the_report_downloads(vi
     expect_answer(page, "2,500 km", "No selection keeps these rules")
     fix = page.get_by_role("button", name="Lower the count to")
     count = re.search(r"\d+", fix.inner_text())[0]
+    drawn(maps_of(page).first)
     screenshot(page, "explore-infeasible")
     fix.click()
     expect_answer(page, f"{count} of 984 sites")

@@ -1,6 +1,7 @@
 """The roads as a map shows them: few enough lines for a browser and for a scenario."""
 
 import numpy as np
+import pandas as pd
 
 from emsp_core.common.arrays import Floats, Mask
 
@@ -26,8 +27,9 @@ def lines_to_draw(segments: Floats, is_main: Mask, geographic: bool) -> list[Flo
 def _merged(segments: Floats, cells: int) -> Floats:
     """All the ends within a cell of a grid become one of them, which leaves no gap in any road."""
     points = segments.reshape(-1, 2)
-    x, y = ((points - points.min(axis=0)) * (cells / np.ptp(points, axis=0).max())).astype(int).T
+    scale = cells / max(map(np.ptp, points.T))
+    x, y = (((axis - axis.min()) * scale).astype(int) for axis in points.T)
     _, first, cell = np.unique(x * (cells + 1) + y, return_index=True, return_inverse=True)
     low, high = np.sort(cell.reshape(-1, 2), axis=1).T
-    pairs = np.unique((low * len(first) + high)[low != high])
+    pairs = pd.unique((low * len(first) + high)[low != high])
     return points[first[np.column_stack(np.divmod(pairs, len(first)))]]

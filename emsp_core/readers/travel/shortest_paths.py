@@ -63,7 +63,7 @@ def one_way_costs(network: Network, origins: Snapped, targets: Snapped, report: 
     """From each origin to each target, with the way to the road at both ends. `report` is told the share done."""
     is_node = np.bincount(network.ends.ravel()) != 2
     is_node[network.ends[origins.segment]] = is_node[network.ends[targets.segment]] = True
-    node, size, count = np.cumsum(is_node) - 1, int(is_node.sum()), len(origins.segment)
+    node, size, count = _numbered(network.vertices, is_node), int(is_node.sum()), len(origins.segment)
     tails, heads, lengths = _from_node_to_node(network, is_node)
     # Each origin is one more node, which leads to the ends of its segment and which nothing leads to.
     leaving = _part_of(network.costs[origins.segment, ::-1], np.column_stack([origins.along, 1 - origins.along]))
@@ -89,6 +89,13 @@ def one_way_costs(network: Network, origins: Snapped, targets: Snapped, report: 
         costs[rows] = block + network.off_road * (origins.gap[rows, None] + targets.gap)
     report(1)
     return costs
+
+
+def _numbered(vertices: Floats, is_node: Mask) -> Indices:
+    """Nodes that are near each other get near numbers, which keeps a search within the processor's cache."""
+    nodes, number = np.flatnonzero(is_node), np.full(len(is_node), -1)
+    number[nodes[KDTree(vertices[nodes], balanced_tree=False).indices]] = np.arange(len(nodes))
+    return number
 
 
 def _from_node_to_node(network: Network, is_node: Mask) -> tuple[Indices, Indices, Floats]:
