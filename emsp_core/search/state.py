@@ -15,7 +15,7 @@ from emsp_core.solvers.solver import Solver
 
 LEAST_GAP = 1e-9
 """Floating-point solvers cannot tell closer values apart, so a smaller gap is read as this one."""
-_MANY = 3000
+_MANY = 200
 _FAULT = 1e-6  # a bound this far below a verified selection is a fault, not rounding
 _NOISE = 1e-8  # of the longest distance: what a solver's bound may be wrong by
 _SPECK = 1e-3  # of the longest distance: for a spread below this, that noise exceeds the usual gap
@@ -128,7 +128,7 @@ class Search:
         return result if best is None else result.with_sites(best, self.lower)
 
     def _spread(self, chosen: Indices) -> float:
-        """For thousands of sites, most of them the best selection's, only the pairs that changed are summed."""
+        """For hundreds of sites, most of them the best selection's, only the pairs that changed are summed."""
         problem, before = self._asked, chosen[:0] if self.best is None else self._kept[self.best]
         changed = np.setxor1d(before, chosen, assume_unique=True)
         if len(chosen) < _MANY or 4 * len(changed) > len(chosen):

@@ -3,7 +3,7 @@
 import { turnedTo } from "./earth.js";
 
 const groups = new Map();
-const MARGINS = { geographic: [34, 30], plane: [62, 40] }; // pixels, with room for a plane's axis labels
+const MARGINS = { geographic: [34, 36], plane: [62, 40] }; // pixels, with room for the scale bar or a plane's axes
 const [BUTTONS, NARROW] = [20, 400]; // more pixels on the right, so that the buttons hide no site, if there is room
 const LEAST_SPAN = { geographic: 0.004, plane: 1 };
 
@@ -115,7 +115,7 @@ export class Camera {
       [ys, this.height],
     ].map(([values, size], axis) => {
       const [low, high] = [Math.min(...values), Math.max(...values)];
-      const room = Math.max(size - 2 * Math.min(MARGINS[this.kind][axis], size / 10) - (axis ? 0 : aside), 1);
+      const room = Math.max(size - 2 * Math.min(MARGINS[this.kind][axis], size / 8) - (axis ? 0 : aside), 1);
       return { middle: (low + high) / 2, pixels: room / Math.max(high - low, LEAST_SPAN[this.kind]) };
     });
     const pixels = Math.min(sides[0].pixels, sides[1].pixels);
