@@ -53,7 +53,7 @@ def require_a_limit(problem: Problem) -> None:
         if not any(rule.needs_sites for rule in problem.rules):
             raise InputError(
                 f"The {problem.aim.title} depends on what the sites must achieve. Give a rule that needs some, "
-                "such as --count, --min-covered or --min-capacity."
+                "such as --min-covered, --min-score or --min-capacity."
             )
     elif not any(rule.caps_count for rule in problem.rules):
         raise InputError(

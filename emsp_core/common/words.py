@@ -78,6 +78,10 @@ def name_list(names: Collection[Any], most: int = 30) -> str:
     return _joined([shown(name) for name in islice(names, most)], len(names)) or "none"
 
 
+def sites_are(ids: Collection[str]) -> str:
+    return f"Site {name_list(ids)} is" if len(ids) == 1 else f"Sites {name_list(ids, 8)} are"
+
+
 def counted(count: int, noun: str = "site") -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

@@ -54,7 +54,10 @@ def goal(result: Result) -> str | None:
         return None
     aim = _aim(result)
     inward, outward = (ROUND_FLOOR, ROUND_CEILING)[:: aim.sign]
-    reached = aim.dial.shown(result.goal.value, 6 if aim.dial.unit else 9, inward)
+    value = result.goal.value
+    if value % 1:  # a sum of 7.359999999999999 keeps a limit of 7.36
+        value = float(f"{value:.13g}")
+    reached = aim.dial.shown(value, 6 if aim.dial.unit else 9, inward)
     extreme, _, noun = aim.title.partition(" ")
     if result.goal.proved:
         return f"The {extreme} possible {noun} is {reached}"
@@ -106,6 +109,7 @@ def figures(result: Selection) -> list[tuple[str, str]]:
     if result.covered_share is not None:
         whole = f"{share(result.covered_share)} of the {problem.cover_weight or 'places'}"
         rows.append((f"Covered {problem.rule(Coverage).within_radius()}", whole))
+    if result.selected and problem.cover_radius is not None:  # a plan is judged under a goal, with no radius yet
         rows.append(("Farthest place", distance(result.farthest, result.unit)))
     if result.score is not None:
         rows.append((f"Total {problem.score}", number(result.score, 8)))

@@ -85,7 +85,7 @@ class Existing(Rule):
         for others, word in ((problem.included, "included"), (barred, "excluded")):
             if len(both := self.sites.ids[here & others]):
                 raise InputError(
-                    f"Site {words.name_list(both, 8)} is both existing and {word}. Keep it in one list: "
+                    f"{words.sites_are(both)} both existing and {word}. Keep each in one list: "
                     "an existing site is already there, and is never chosen."
                 )
 

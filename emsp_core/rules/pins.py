@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from emsp_core.common.arrays import Indices, Mask
-from emsp_core.common.words import name_list
+from emsp_core.common.words import sites_are
 from emsp_core.errors import InputError
 from emsp_core.rules.dials import Changes
 from emsp_core.rules.existing import Existing
@@ -42,7 +42,7 @@ class Pins(Rule):
     def validate(self) -> None:
         included, most = self.problem.included, self.problem.count_range[1]
         if len(both := self.sites.ids[included & self.problem.excluded]):
-            raise InputError(f"Site {name_list(both, 8)} is both included and excluded. Keep it in one list.")
+            raise InputError(f"{sites_are(both)} both included and excluded. Keep each in one list.")
         if included.sum() > most:
             raise InputError(
                 f"{included.sum():,} sites are included, but the count allows only {most}. "

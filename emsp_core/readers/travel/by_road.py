@@ -106,7 +106,7 @@ def _far_notices(sites: Sites, snapped: Snapped, network: Network) -> list[str]:
         return []
     return [
         f"Over {distance(limit, unit)} from any connected road, by up to {distance(snapped.gap.max(), unit)}: "
-        f"{counted(len(far))}, {site_list(sites, list(sites.ids[far]))}. The way to the road counts as a straight "
+        f"{counted(len(far))} ({site_list(sites, list(sites.ids[far]))}). The way to the road counts as a straight "
         "line, and makes them look remote. Exclude them, or give roads that reach them."
     ]
 

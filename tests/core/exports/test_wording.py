@@ -1,9 +1,10 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
-from emsp_core import Problem, Result, solve
+from emsp_core import Problem, Result, check, solve
 from emsp_core.common import words
 from emsp_core.exports import wording
 from emsp_core.search import Goal
@@ -93,3 +94,15 @@ def test_a_difference_names_the_loss_and_the_swapped_sites():
     other = replace(result("optimal", 90, 90), selected=("0100", "0600"))
     words = wording.difference(result("optimal", 100, 100), other)
     assert words == "10% less spread. Adds Darwin (0600). Drops Perth (0700)."
+
+
+def test_a_goal_is_told_without_the_noise_of_adding_up():
+    table = pd.DataFrame({"x": [0, 1, 2], "y": 0, "worth": [0.7, 0.1, -1]})
+    result = solve(Problem(table, score="worth", min_score="max"))
+    assert result.goal.value < 0.8
+    assert wording.goal(result) == "The highest possible total worth is 0.8"
+
+
+def test_a_plan_has_its_farthest_place_where_the_radius_is_the_goal():
+    plan = check(Problem(np.array([[0, 0], [3, 0], [7, 0]]), cover_radius="min"), ["1"]).plan
+    assert dict(wording.figures(plan))["Farthest place"] == "7 units"

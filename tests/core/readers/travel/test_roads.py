@@ -168,7 +168,7 @@ def test_lines_join_at_vertices_and_sites_go_to_the_connected_part():
     sites = load_sites([[0, 0], [50, 40], [20, 10], [20, 10]], roads=roads)
     assert sites.matrix[2].tolist() == pytest.approx([30, 80, 0, 0])
     assert "Only 70% of the roads" in sites.warnings[0]
-    assert "from any connected road, by up to 10 units: 2 sites, 3, 4" in sites.warnings[1]
+    assert "from any connected road, by up to 10 units: 2 sites (3, 4)" in sites.warnings[1]
     assert shapely.MultiLineString(sites.travel.lines).length == 140
 
 
