@@ -21,7 +21,7 @@ from emsp_core.search import GoalStep, Push, Result, Search, Step
 from emsp_core.solvers import make_solver
 
 PROVERS: dict[str, Callable[[Push], None]] = {"separation": separation.prove, "cover_radius": least_radius.prove}
-_GOAL_SHARE = 0.7  # of the time limit
+_GOAL_SHARE = 0.9  # of the time limit; while the goal is open, the spread at its value matters little
 _SPREAD_SECONDS = 10.0  # with no time limit; or as long as the goal took
 _SAMPLE = 3000
 _MEASURES = 3  # a search for spread that cannot add up this many selections in its time is not begun
