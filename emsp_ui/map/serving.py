@@ -1,7 +1,9 @@
 """How a map reaches the browser. What is large or seldom changes goes as a file, which the browser fetches once."""
 
 import json
+import time
 from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
@@ -14,6 +16,7 @@ from streamlit.components.v1 import declare_component
 
 from emsp_core import Sites
 from emsp_core.exports import basemap
+from emsp_ui.session import state
 
 T = TypeVar("T")
 BROWSER = Path(__file__).with_name("browser")
@@ -31,6 +34,13 @@ export default async function (component) {
 _kept: WeakKeyDictionary[Sites, dict[Hashable, Any]] = WeakKeyDictionary()
 
 
+@dataclass
+class _Stamps:
+    """For each map, a hash of the last scene that was sent, and when that scene was first sent."""
+
+    latest: dict[str, tuple[int, float]] = field(default_factory=dict)
+
+
 def mount(scene: dict[str, Any], key: str, **listeners: Callable[[Any], None]) -> None:
     """Puts a map on the page. Each listener is given the value of the browser's event of the same name."""
     key = "map-" + key.replace("__", "-")  # Streamlit keeps the double underscore for itself
@@ -40,7 +50,17 @@ def mount(scene: dict[str, Any], key: str, **listeners: Callable[[Any], None]) -
     }
     folders = {name: f"/component/{declare_component(name, path).name}/" for name, path in _folders().items()}
     component = st.components.v2.component("emsp_map", js=_LOADER)
-    component(key=key, data=scene | {"base": f"/{base}" if base else "", "folders": folders}, **callbacks)
+    delivery = {"base": f"/{base}" if base else "", "folders": folders, "stamp": _stamp(scene, key)}
+    component(key=key, data=scene | delivery, **callbacks)
+
+
+def _stamp(scene: dict[str, Any], key: str) -> float:
+    """Rises when the scene changes. Scenes that wait for the map's scripts to load reach them in any order."""
+    latest, content = state.page_state(_Stamps).latest, hash(json.dumps(scene))
+    before, stamp = latest.get(key, (None, 0.0))
+    if content != before:
+        latest[key] = content, max(time.time(), stamp + 1e-3)
+    return latest[key][1]
 
 
 def packed(content: Any) -> bytes:

@@ -46,6 +46,7 @@ export class SiteMap {
 
   async show(data, send) {
     const { parts, server } = this;
+    if (data.stamp < this.wanted?.stamp) return;
     Object.assign(this, { wanted: data, send });
     parts.setHeight(data.height);
     this.#report();
