@@ -20,6 +20,13 @@ from playwright.sync_api import Browser, Locator, Page, sync_playwright
 
 ROOT = Path(__file__).resolve().parents[2]
 PATIENCE = 90_000  # milliseconds; only a failing test waits this long
+_HAS_COME_TO_REST = """async (box) => {
+  const section = box.closest("details");
+  if (section && (section.getAnimations().length || section.scrollHeight > section.clientHeight + 1)) return false;
+  box.scrollIntoView({ block: "nearest" });
+  await new Promise((resolve) => requestAnimationFrame(() => requestAnimationFrame(resolve)));
+  return true;
+}"""
 
 
 @dataclass
@@ -95,6 +102,12 @@ def eventually(check: Callable[[], Any], seconds: float = PATIENCE / 1000) -> An
         assert time.monotonic() < deadline, "the condition never came true"
         time.sleep(0.1)
     return value
+
+
+def open_list(box: Locator) -> None:
+    """Opens a select box. Any scroll around it would shut it again, as happens while its section is still unfolding."""
+    eventually(lambda: box.evaluate(_HAS_COME_TO_REST))
+    box.click()
 
 
 def download(page: Page, label: str) -> str:

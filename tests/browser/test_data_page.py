@@ -4,7 +4,7 @@ import shapely
 from playwright.sync_api import expect
 
 from emsp_ui.map.layers import BLUE, ORANGE
-from tests.browser.harness import drawn, eventually, maps_of, pixels_of
+from tests.browser.harness import drawn, eventually, maps_of, open_list, pixels_of
 
 MESSY = """\
 Depots – draft;;;;
@@ -60,14 +60,14 @@ def test_columns_that_were_not_recognised_can_be_named_and_filtered_on_the_page(
         ("Latitude", "up", "Name the longitude column"),
         ("Longitude", "across", "4 candidate sites"),
     ):
-        page.get_by_role("combobox", name=label).last.click()
+        open_list(page.get_by_role("combobox", name=label).last)
         page.get_by_role("option", name=column, exact=True).click()
         expect(page.get_by_text(then)).to_be_visible()
     expect(page.get_by_role("button", name="Spread these sites")).to_be_enabled()
 
     chart = page.get_by_test_id("stDeckGlJsonChart")
     four_dots = eventually(lambda: len(pixels_of(chart, BLUE)))
-    page.get_by_role("combobox", name="Filter by").click()
+    open_list(page.get_by_role("combobox", name="Filter by"))
     page.get_by_role("option", name="up", exact=True).click()
     page.keyboard.press("Escape")
     page.get_by_role("spinbutton", name="up to").fill("-20")
@@ -85,7 +85,7 @@ def test_a_forest_s_outline_becomes_a_grid_with_a_lake_left_out(visit, screensho
     page.keyboard.press("Enter")
     expect(page.get_by_role("heading", name=re.compile(r"^\d\d\d candidate sites"))).to_be_visible()
     lake = shapely.to_geojson(shapely.Point(24.02, 61.008).buffer(0.005)).encode()
-    page.get_by_role("combobox", name="Keep by area").click()
+    open_list(page.get_by_role("combobox", name="Keep by area"))
     page.get_by_role("option", name="Outside polygons").click()
     box = page.get_by_test_id("stFileUploader").filter(has_text="outside these polygons").locator("input[type=file]")
     box.set_input_files({"name": "lake.geojson", "mimeType": "text/plain", "buffer": lake})

@@ -15,7 +15,7 @@ from playwright.sync_api import expect
 from emsp_core import Problem, check, load_sites, solve
 from emsp_core.common import words
 from emsp_core.sites.spaces import GreatCircle
-from tests.browser.harness import click_site, draw_box, drawn, eventually, maps_of, marked
+from tests.browser.harness import click_site, draw_box, drawn, eventually, maps_of, marked, open_list
 from tests.browser.test_explore import expect_answer
 from tests.browser.test_plans import SIZES, enter
 
@@ -25,7 +25,7 @@ FOREST += [(145.602, -37.610), (145.599, -37.605)]
 
 def choose(page, label, option):
     box = page.get_by_role("combobox", name=label)
-    box.click()
+    open_list(box)
     box.fill(option)
     page.get_by_role("option", name=option, exact=True).click()
 

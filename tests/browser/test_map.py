@@ -28,6 +28,8 @@ from tests.browser.harness import (
     pixels_of,
     site_position,
 )
+from tests.browser.test_explore import expect_answer
+from tests.browser.test_plans import enter
 
 COCOS, SYDNEY, NEWCASTLE = "6799", "2000", "2300"
 MARKUP = "<img src=x onerror=alert(1)> *b*"
@@ -38,10 +40,6 @@ def map_server(tmp_path_factory):
     script, tiles = Path(__file__).with_name("map_page.py"), {"EMSP_TILES": "/tiles/{z}/{x}/{y}.png"}
     with harness.running_server(tmp_path_factory.mktemp("maps"), script, EMSP_TILES_CREDIT="Ours", **tiles) as running:
         yield running
-
-
-def expect_answer(page, text):
-    expect(page.locator(".st-key-verdict")).to_contain_text(re.compile(f"Proved best.*{text}", re.S))
 
 
 def press(chart, button):
@@ -79,6 +77,18 @@ def test_explore_opens_on_a_named_map_that_follows_the_slider_and_fits_a_tablet(
     assert box["width"] > 450 and box["x"] + box["width"] <= 820
     assert all(0 < site_position(chart, site)[0] < box["width"] for site in (COCOS, SYDNEY))
     screenshot(page, "explore-tablet")
+
+
+def test_a_map_whose_scripts_load_slowly_shows_the_last_answer_and_not_an_earlier_one(visit):
+    page, held = visit("how_it_works"), []
+    page.route("**/site_map.js", lambda request: held.append(request))
+    page.goto(page.url.replace("how_it_works", "?set=pacific-towns&count=3&separation=100"))
+    for count in range(4, 9):
+        enter(page, "Number of sites", count)
+        expect_answer(page, f"{count} of 984 sites")
+    (request,) = held
+    request.continue_()
+    assert len(marked(maps_of(page).first)) == 8
 
 
 def test_a_click_on_the_map_excludes_a_site_and_the_view_stays(visit, screenshot):

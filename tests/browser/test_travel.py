@@ -4,6 +4,7 @@ from playwright.sync_api import expect
 
 from tests.browser.harness import download, drawn, maps_of, marked
 from tests.browser.test_data_page import upload
+from tests.browser.test_explore import expect_answer
 from tests.ui.data import travel_files as files
 
 
@@ -17,7 +18,7 @@ def bring(page, way, name, data):
 
 def spread(page):
     page.get_by_role("button", name="Spread these sites").click()
-    expect(page.get_by_role("heading", name="Proved best")).to_be_visible()
+    expect_answer(page, "sites")
     return marked(maps_of(page).first)
 
 
