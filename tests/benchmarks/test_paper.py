@@ -33,6 +33,7 @@ def run(folder, *more):
     return paper.main([str(folder), *ARGUMENTS, "--out", str(folder / "out"), *more])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("workers", ["1", "2"])
 def test_it_writes_our_figures_beside_the_paper_s(folder, workers):
     assert run(folder, "--workers", workers) == 0

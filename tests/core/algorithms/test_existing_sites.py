@@ -29,6 +29,7 @@ def with_existing(seed, *more, **given):
     return random_problem(seed, rules=[("existing", "outposts")[seed // 2 % 2], RULES[seed % 9], *more], **given)
 
 
+@pytest.mark.slow
 def test_auto_loses_no_selection():
     for seed in range(70):
         with cramped(seed):

@@ -66,6 +66,7 @@ def test_every_model_matches_enumeration(method):
         assert_matches_enumeration(run(random_problem(seed, rules=[rule], n=5 if method[2] else 7), method))
 
 
+@pytest.mark.slow
 @plain_methods
 def test_every_layout_under_mixed_rules_matches_enumeration(method):
     for seed, layout in enumerate(LAYOUTS, 5000 + 100 * PLAIN.index(method)):
@@ -129,6 +130,7 @@ def test_on_points_an_optimal_master_gives_the_paper_s_own_tangent(seed):
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", [(name, None, mode) for name in CUTTING for mode in lp_tangents.MODES], ids=str)
 def test_distances_that_no_points_have_get_no_false_proof(method):
     results = [run(crooked(seed), method) for seed in range(3, 11)]
@@ -159,6 +161,7 @@ def test_a_spread_of_zero_is_proved(method):
         assert result.iterations <= 10  # and not one for each of the 924 ties
 
 
+@pytest.mark.slow
 @plain_methods
 def test_selections_that_miss_a_limit_by_a_hair_are_excluded_together(method):
     places = np.arange(12.0) ** 2

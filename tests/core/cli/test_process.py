@@ -60,6 +60,7 @@ def interrupt(arguments, ready, number=signal.SIGINT):
     return process.returncode, json.loads(out), screen.decode()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("solver", "number"), [("highs", signal.SIGINT), ("scip", signal.SIGINT), ("highs", signal.SIGTERM)]
 )
@@ -74,12 +75,14 @@ def test_a_stop_signal_gives_the_best_so_far_under_a_progress_line(solver, numbe
     assert (cleared.strip(), after) == ("", "Wrote best.json\n")
 
 
+@pytest.mark.slow
 def test_ctrl_c_while_cbc_runs_beside_its_guard_gives_the_best_so_far():
     line = "solve hard.json --count 30 --solver cbc --algorithm repeated-ilp --json"
     code, document, _ = interrupt(line, lambda screen, children: b"Best" in screen and len(children) > 1)
     assert (code, document["status"], len(document["selected"])) == (0, "feasible", 30)
 
 
+@pytest.mark.slow
 def test_ctrl_c_ends_a_sweep_on_workers_with_one_result_per_value():
     line = "sweep hard.json --counts 1,30,31,32 --workers 2 --json"
     code, documents, _ = interrupt(line, lambda screen, _: b"1 of 4 solved" in screen)
@@ -87,6 +90,7 @@ def test_ctrl_c_ends_a_sweep_on_workers_with_one_result_per_value():
     assert [one["status"] == "optimal" for one in documents] == [True, False, False, False]
 
 
+@pytest.mark.slow
 def test_standard_output_holds_only_the_document_whatever_a_solver_prints():
     noisy = """
 import ctypes, os, sys
@@ -106,6 +110,7 @@ sys.exit(cli.main())
     assert all(noise in done.stderr for noise in (b"from Python", b"from C", b"from a child"))
 
 
+@pytest.mark.slow
 def test_off_a_terminal_there_is_no_progress_line_and_any_name_can_be_printed():
     done = run("solve", "towns.csv", "--count", "8", PYTHONIOENCODING="ascii")
     assert (done.returncode, done.stderr) == (0, b"")
@@ -117,6 +122,7 @@ def test_bad_input_exits_2_with_one_line():
     assert (done.returncode, done.stdout, done.stderr.count(b"\n")) == (2, b"", 1)
 
 
+@pytest.mark.slow
 def test_a_closed_pipe_gives_no_stack_trace_and_the_file_is_still_written():
     reading, writing = os.pipe()
     os.close(reading)
@@ -126,6 +132,7 @@ def test_a_closed_pipe_gives_no_stack_trace_and_the_file_is_still_written():
     assert (done.stderr, Path("a.csv").exists()) == (b"Wrote a.csv\n", True)
 
 
+@pytest.mark.slow
 def test_a_plain_solve_loads_no_heavy_package():
     done = run("solve", "towns.csv", "--count", "3", command=[sys.executable, "-X", "importtime", "-m", "emsp_core"])
     loaded = {line.split("|")[-1].strip() for line in done.stderr.decode().splitlines()}

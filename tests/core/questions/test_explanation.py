@@ -132,6 +132,7 @@ def test_explaining_can_be_turned_off():
     assert (result.status, result.explanation, result.fixes) == ("infeasible", None, ())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_an_explanation_cut_short_claims_nothing_false(seed):
     problem = infeasible_problem(seed)

@@ -104,6 +104,7 @@ def test_a_stop_at_any_moment_leaves_a_true_ceiling_and_no_false_optimum(seed):
             assert result.bound >= max(feasible_selections(result.problem).values()) * (1 - 1e-7)
 
 
+@pytest.mark.slow
 def test_a_hard_packing_under_a_time_limit_gives_a_selection_and_a_ceiling():
     sites = load_sites(np.random.default_rng(0).random((2500, 2)))
     result = solve(Problem(sites, count=60, separation="max"), time_limit=2)

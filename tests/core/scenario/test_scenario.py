@@ -229,6 +229,7 @@ def attempt(content, render=True):
     return True
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
 @pytest.mark.parametrize("kind", ["every rule", "matrix"])
 def test_junk_anywhere_in_a_scenario_ends_in_a_result_or_our_error(kind):
@@ -241,6 +242,7 @@ def test_junk_anywhere_in_a_scenario_ends_in_a_result_or_our_error(kind):
     assert 0 < sum(outcomes) < len(outcomes)
 
 
+@pytest.mark.slow
 def test_damaged_bytes_end_in_a_result_or_our_error():
     whole, rng, refused = (STORED / "format-1-every-rule.json").read_bytes(), np.random.default_rng(0), 0
     cases = [b"", b"[]", b"null", b"[" * 100_000, b'{"emsp_scenario":' + b"9" * 5000 + b"}", b"\xff\xfe{", whole[:500]]

@@ -64,6 +64,7 @@ def test_one_prohibitive_cost_does_not_hide_the_others():
     assert solve(problem).objective == pytest.approx(max(feasible_selections(problem).values()))
 
 
+@pytest.mark.slow
 def test_a_stop_at_any_moment_leaves_a_verified_selection_and_a_true_bound():
     statuses = set()
     for seed in range(40):

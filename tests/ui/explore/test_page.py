@@ -125,6 +125,7 @@ def test_a_bad_link_is_named_and_the_usual_settings_stand():
     assert "many" in page.app.warning[0].value and page.session.rules == FIRST_RULES
 
 
+@pytest.mark.slow
 def test_a_killed_worker_leaves_a_plain_message_the_settings_and_a_way_to_try_again():
     page = Explore(*small())
     page.session.use_sites(random_sites(200), {"count": 30})

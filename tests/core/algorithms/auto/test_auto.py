@@ -29,6 +29,7 @@ def test_each_rule_matches_enumeration(rule, solver):
         assert_matches_enumeration(solve(random_problem(seed, rules=[rule]), solver=solver))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("first", range(1000, 1300, 50))
 def test_small_working_sets_cores_and_bases_lose_no_selection(first):
     for seed in range(first, first + 50):
@@ -55,6 +56,7 @@ def test_a_budget_missed_by_less_than_the_solvers_tolerance_is_still_missed(solv
     assert solve(Problem(sites, count=2, cost="cost", budget=1e9), solver=solver).selected == ("1", "4")
 
 
+@pytest.mark.slow
 def test_looking_for_any_selection_agrees_with_enumeration_on_whether_there_is_one():
     answers = set()
     for seed in range(2000, 2120):
@@ -80,6 +82,7 @@ def test_a_solve_lets_go_of_its_problem_without_waiting_for_the_garbage_collecto
         gc.enable()
 
 
+@pytest.mark.slow
 def test_a_loose_gap_still_gives_a_true_bound():
     for seed in range(3000, 3040):
         problem = random_problem(seed, n=12)

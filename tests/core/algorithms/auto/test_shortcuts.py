@@ -25,6 +25,7 @@ def as_table(selections, n):
     return table
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("first", range(0, 200, 50))
 def test_every_bound_from_pricing_holds_even_with_wrong_multipliers(first):
     """Each pricing of a real solve is repeated with noise, and both are compared with all selections in the domain."""
@@ -56,6 +57,7 @@ def test_every_bound_from_pricing_holds_even_with_wrong_multipliers(first):
     assert sum(checked) > 500
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("first", range(0, 120, 40))
 def test_what_one_solve_leaves_for_the_next_holds_whichever_way_the_rules_move(first):
     carried = 0
@@ -74,6 +76,7 @@ def test_what_one_solve_leaves_for_the_next_holds_whichever_way_the_rules_move(f
     assert carried > 20
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", ["separation", "neighbourhood"])
 def test_no_selection_holds_two_sites_of_a_clique(rule):
     largest = 0

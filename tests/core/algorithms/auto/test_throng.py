@@ -49,6 +49,7 @@ def test_its_bound_holds_for_every_selection_and_is_worth_having():
     assert np.median(ratios) < 1.3
 
 
+@pytest.mark.slow
 def test_the_rest_of_auto_goes_on_from_it():
     for seed in range(100, 120):
         with cramped(seed), as_if_large:

@@ -4,6 +4,7 @@ from dataclasses import replace
 from unittest import mock
 
 import numpy as np
+import pytest
 
 from emsp_core import Problem, algorithms, load_sites
 from emsp_core.algorithms.auto import branching, outer_loop, relaxation, swaps, tuning
@@ -25,6 +26,7 @@ def on_a_ring(seed):
     return Problem(load_sites(points * 10 + 6e6 * (seed % 3 == 0)), separation=(15, 12)[seed % 2], **counts)
 
 
+@pytest.mark.slow
 def test_no_selection_holds_more_of_a_ring_than_it_allows():
     found = []
     for seed in range(24):
@@ -77,6 +79,7 @@ def test_every_site_of_one_camp_clashes_with_every_site_of_the_other():
         assert (upper | upper.T)[np.ix_(first, second)].all()
 
 
+@pytest.mark.slow
 def test_ordered_twins_leave_a_best_selection_in_the_core():
     twin_rows, rows = Core._twin_rows, []
     for seed in range(24):

@@ -48,6 +48,7 @@ def by_tree(seed, spoil=lambda solution: solution, more=()):
     return search.result("auto")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("first", range(0, 300, 100))
 def test_the_tree_alone_matches_enumeration(first):
     results = list(filter(None, map(by_tree, range(first, first + 100))))
@@ -56,6 +57,7 @@ def test_the_tree_alone_matches_enumeration(first):
     assert sum(result.iterations > 10 for result in results) > 15
 
 
+@pytest.mark.slow
 def test_wrong_duals_cost_time_and_never_a_selection():
     rng = np.random.default_rng(0)
 

@@ -41,6 +41,7 @@ def reaches_of(problem):
     return Reaches(problem.rule(Coverage), problem.pinned[0], Clock())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("first", range(0, 60, 20))
 def test_small_working_sets_and_cores_lose_no_selection(first):
     for seed in range(first, first + 20):
@@ -48,6 +49,7 @@ def test_small_working_sets_and_cores_lose_no_selection(first):
             assert_matches_enumeration(solve(ugly(covered(seed)) if seed % 7 == 0 else covered(seed)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", ["highs", "cbc", "scip"])
 def test_every_solver_gets_there_with_no_help_from_swaps(solver):
     for seed in range(200, 208):
@@ -55,6 +57,7 @@ def test_every_solver_gets_there_with_no_help_from_swaps(solver):
             assert_matches_enumeration(solve(ugly(covered(seed)) if seed % 4 == 0 else covered(seed), solver=solver))
 
 
+@pytest.mark.slow
 def test_the_tree_alone_matches_enumeration():
     results = list(filter(None, (by_tree(seed, more=["places"]) for seed in range(36))))
     for result in results:
@@ -62,6 +65,7 @@ def test_the_tree_alone_matches_enumeration():
     assert len(results) > 10
 
 
+@pytest.mark.slow
 def test_every_bound_from_pricing_holds_even_with_wrong_multipliers():
     checked = []
     for seed in range(300, 324):
