@@ -51,9 +51,10 @@ def require_a_limit(problem: Problem) -> None:
     """Every further site adds distance, so with no limit the answer is all of them, which nobody means to ask."""
     if problem.aim is not None and problem.aim.favours_few:  # here the opposite goes wrong
         if not any(rule.needs_sites for rule in problem.rules):
+            count = "" if "count" in problem.aim.keywords else "--count, "
             raise InputError(
                 f"The {problem.aim.title} depends on what the sites must achieve. Give a rule that needs some, "
-                "such as --min-covered, --min-score or --min-capacity."
+                f"such as {count}--min-covered, --min-score or --min-capacity."
             )
     elif not any(rule.caps_count for rule in problem.rules):
         raise InputError(

@@ -89,7 +89,7 @@ def test_a_plan_is_judged_even_if_nothing_keeps_the_rules(emsp):
     ("line", "cause"),
     [
         ("solve towns.csv --count max", "--separation"),
-        ("solve towns.csv --count min", "--min-covered"),
+        ("solve towns.csv --count min", "such as --min-covered"),
         ("solve towns.csv --cover-radius min", "--count"),
         ("solve towns.csv --cost rent --budget min", "--count"),
         ("solve towns.csv --count max --separation max", "one goal"),
