@@ -88,7 +88,15 @@ def test_a_map_whose_scripts_load_slowly_shows_the_last_answer_and_not_an_earlie
         expect_answer(page, f"{count} of 984 sites")
     (request,) = held
     request.continue_()
-    assert len(marked(maps_of(page).first)) == 8
+    chart = maps_of(page).first
+    assert len(marked(chart)) == 8
+
+    # The browser picks the order in which those scenes arrive, so force the worst one too.
+    earlier = chart.evaluate_handle("frame => frame.map.wanted")
+    enter(page, "Number of sites", 9)
+    eventually(lambda: len(marked(chart)) == 9)
+    chart.evaluate("(frame, scene) => frame.map.show(scene, frame.map.send)", earlier)
+    assert len(marked(chart)) == 9
 
 
 def test_a_click_on_the_map_excludes_a_site_and_the_view_stays(visit, screenshot):
