@@ -15,7 +15,7 @@ _SUBJECT = any_of("site, location, store, facility, place, station, stop, point,
 _SURE_ID = re.compile(rf"(({_SUBJECT}|unique) ?)?id|identifier")
 _OWN_ID = re.compile(any_of("geoid, uuid, guid, uid, gbif id, gbifid, system index, osm id, geonameid") + r"( \d+)?")
 _ID = word_of(
-    "id, ids, ident, identifier, identifiant, identificador, identificativo, identifikator, code, cod, cd, "
+    "id, ids, ident, identifier, identifiant, identificador, identificativo, identifikator, indicativo, code, cod, cd, "
     "código, codice, codi, kod, kode, koodi, kodu, key, clave, cve, ref, kennung, schlüssel, tunnus, "
     "azonosító, mã, iata, icao, код, ид, идентификатор, κωδικός, رمز, معرف, קוד, מזהה, कोड, รหัส, 编号, 編號, 编码, "
     "代码, 代碼, コード, 코드, 아이디"
@@ -57,6 +57,7 @@ _LOCALITY = re.compile(
 )
 _AMOUNT = re.compile(r"cost|capac|pop|price|weight|score|demand|value|amount|area|elev|height|size|sales")
 _UNLIKE_AN_ID = re.compile(r"""-?\d+[.,]0*[1-9]\d*|\d{4}-\d\d-\d\d([ T].*)?|(\S+ ){4}.*|[\[{]['"].*""")
+_CODE = re.compile(r"(?=.*\d)[A-Za-z\d][\w\-:/]{0,39}|https?://\S+/entity/\w+")  # the latter as in Wikidata
 _JUDGED = 5_000
 
 
@@ -142,7 +143,7 @@ def _id_by_values(table: pd.DataFrame, columns: Sequence[str]) -> str | None:
         unknown = re.fullmatch(r"column \d+", text) or not text.isascii()
         if column not in columns or len(table) < 2 or any(p.search(text) for p in (_PARENT, _NEVER, _AMOUNT)):
             continue
-        codes = all(re.fullmatch(r"(?=.*\d)[A-Za-z\d][\w\-:/]{0,39}", cell) for cell in cells)
+        codes = all(map(_CODE.fullmatch, cells))
         whole = all(cell.isdigit() and cell[0] != "0" for cell in cells)
         if (
             codes
@@ -180,7 +181,8 @@ def _name_rank(heading: str) -> int | None:
     text = words(heading)
     if _PLAIN_NAME.fullmatch(text):
         return 0
-    if _NAME.search(text) and not _NOT_NAME.search(text):
+    nested = _PLAIN_NAME.fullmatch(words(heading.rpartition(".")[2]))
+    if (nested or _NAME.search(text)) and not _NOT_NAME.search(text):
         return 3 if _PARENT.search(text) else 1
     return 2 if _LOCALITY.fullmatch(text) else None
 

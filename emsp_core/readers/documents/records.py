@@ -16,6 +16,9 @@ from emsp_core.readers.grids import read_grid
 
 _TOP = "(top level)"
 _WRAPPERS = ("properties", "attributes", "fields", "tags", "record", "node", "_source")
+_VALUE_KEYS = {"value", "@value", "text"}
+_LANGUAGE_KEYS = {"language", "languageCode", "lang", "xml:lang", "@language"}
+_TYPE_KEYS = {"type", "@type", "datatype"}
 _JUDGED, _MOST_LISTS = 50, 200
 
 
@@ -34,7 +37,8 @@ def read_records(document: Any, part: str | None, features: Callable[[Any], Cont
         return Contents("JSON", record_table([_flat(document)]), decimal_mark=".")
     if not (sizes := sizes or {name: len(lists[name]) for name in longest}):
         raise InputError("This JSON file is not GeoJSON, and holds no list of records. It needs one for each site.")
-    name = max(sizes, key=sizes.__getitem__) if part is None else choose(part, list(sizes), "layer")
+    likely = [name for name in sizes if not _is_detail(name, sizes, lists.get(name, []))]
+    name = max(likely, key=sizes.__getitem__) if part is None else choose(part, list(sizes), "layer")
     check_site_count(sizes[name])
     contents = layers.get(name) or Contents("JSON", record_table(list(map(_flat, lists[name]))))
     return replace(contents, parts=tuple(sizes), part=name)
@@ -117,6 +121,18 @@ def _is_keyed(value: Record) -> bool:
     return 2 * len(set.intersection(*map(set, some))) > min(map(len, some))
 
 
+def _is_detail(path: str, sizes: dict[str, int], records: list[Record]) -> bool:
+    """Whether these are bare points inside places that have positions of their own, such as corners or entrances."""
+    outer = (name for name in sizes if name != path and (name == _TOP or path.startswith(f"{name}.")))
+    if not any(sizes[name] > 1 for name in outer):
+        return False
+    some = [_flat(record) for record in records[:_JUDGED]]
+    if any(character.isdigit() for record in some for character in str(record.get("key"))):  # an id, not "northeast"
+        return False
+    headings = list(dict.fromkeys(heading for record in some for heading in record if heading != "key"))
+    return len(headings) == 2 and bool(named_positions(headings))
+
+
 def _positions(records: list[Record]) -> int:
     """In how many ways the records give a position."""
     some = records[:: len(records) // _JUDGED + 1]
@@ -130,6 +146,8 @@ def _flat(record: Record, prefix: str = "") -> Record:
     """Nested values as columns such as "location.lat". A GeoJSON geometry stays whole."""
     flat = {}
     for key, value in record.items():
+        if isinstance(value, dict | list):
+            value = _bare(value)
         if not isinstance(value, dict) or {"type", "coordinates"} <= value.keys():
             flat[prefix + key] = value
         elif key in _WRAPPERS:
@@ -139,6 +157,15 @@ def _flat(record: Record, prefix: str = "") -> Record:
         else:
             flat |= _flat(value, f"{prefix}{key}.")
     return flat
+
+
+def _bare(value: Record | list[Any]) -> Any:
+    """A value without the note of its type or language. Of a text in several languages, the first."""
+    noted = as_record(value[0] if isinstance(value, list) and value else value)
+    if len(noted) < 2 or (isinstance(value, list) and _LANGUAGE_KEYS.isdisjoint(noted)):
+        return value
+    rest = noted.keys() - _LANGUAGE_KEYS - _TYPE_KEYS
+    return noted[rest.pop()] if len(rest) == 1 and rest <= _VALUE_KEYS else value
 
 
 def _rows(rows: list[list[Any]]) -> Iterator[list[Any]]:

@@ -53,7 +53,7 @@ def _likely_first(located: Located, pairs: Floats, position: Position, listed: b
     elif fits_land_better_swapped(as_usual):
         first, why = other, "that puts the sites on land"
     else:
-        why = "that is the usual order in square brackets" if listed else "that is the usual order"
+        why = "that is the usual order in a list" if listed else "that is the usual order"
     notice = f"In {position}, the {_AXIS_NAMES[first]} is taken to come first, since {why}."
     if ranged:
         located.notices += [notice] * (first != usual)

@@ -45,8 +45,10 @@ _HEADINGS = (
 )
 _SPANISH = word_of("latitud")  # Swedish has the word too, so it counts last
 _LETTERS = r"[^\W\d_º⁰度分秒도분초]"
-# A small letter between two numbers marks degrees or minutes, as in 12d30m15s, or an exponent.
-_TERM = re.compile(rf"(?<=\d)([dmeoDM](?= ?[-+]?\d)|[mM] ?[\d.,]+s)|({_LETTERS}{{1,2}}\. ?[шдšd]\b\.?|{_LETTERS}+\.?)")
+# A small letter between two numbers marks degrees or minutes, as in 12d30m15s, or an exponent. "c(" opens a list in R.
+_TERM = re.compile(
+    rf"^c\(|(?<=\d)([dmeoDM](?= ?[-+]?\d)|[mM] ?[\d.,]+s)|({_LETTERS}{{1,2}}\. ?[шдšd]\b\.?|{_LETTERS}+\.?)"
+)
 
 
 def terms_in(cell: str) -> list[str]:

@@ -26,9 +26,21 @@ def each(make):
     return [make({key: row[key] for key in ("id", "name", "cost")}, row["lon"], row["lat"]) for row in RECORDS]
 
 
+def corners(x, y):
+    return {"northeast": {"lat": y + 1, "lng": x + 1}, "southwest": {"lat": y - 1, "lng": x - 1}}
+
+
 DOCUMENTS = {
     "wrapped": {"links": [{"rel": "self"}] * 5, "result": {"data": {"stations": RECORDS}}},
     "nested position": {"results": each(lambda own, x, y: own | {"geometry": {"location": {"lat": y, "lng": x}}})},
+    "each with a box": {
+        "results": each(lambda own, x, y: own | {"viewport": corners(x, y), "location": {"lat": y, "lng": x}})
+    },
+    "each with entrances": each(lambda own, x, y: own | {"lat": y, "lng": x, "access": [*corners(x, y).values()]}),
+    "typed values": {"bindings": [{key: {"type": "literal", "value": row[key]} for key in row} for row in RECORDS]},
+    "names by language": [
+        row | {"name": [{"text": row["name"], "language": "en"}, {"text": "?", "language": "fr"}]} for row in RECORDS
+    ],
     "listed position": each(lambda own, x, y: own | {"coordinates": [x, y]}),
     "fields and geometry": each(
         lambda own, x, y: {"fields": own, "geometry": {"type": "Point", "coordinates": [x, y]}}
@@ -107,6 +119,11 @@ TEXTS = {
 @pytest.mark.parametrize("kind", TEXTS)
 def test_each_kind_gives_the_clean_result(kind):
     assert_clean(load_sites(TEXTS[kind].encode()))
+
+
+def test_sites_are_preferred_to_the_regions_that_list_them_though_both_have_positions():
+    regions = [{"lat": -25, "lon": 130, "sites": RECORDS[:2]}, {"lat": -26, "lon": 120, "sites": RECORDS[2:]}]
+    assert_clean(load_sites(json.dumps(regions).encode()))
 
 
 def test_quotes_round_part_of_a_cell_are_kept():

@@ -43,6 +43,12 @@ def test_a_column_that_is_unique_by_chance_is_no_id(heading):
     assert load({heading: OWN, "name": NAMES}).ids.tolist() == SERIAL
 
 
+def test_the_address_of_an_entity_is_an_id_and_that_of_a_page_is_not():
+    entities, pages = ([f"http://example.org/{kind}/Q{number}" for number in OWN] for kind in ("entity", "page"))
+    assert load({"item": entities}).ids.tolist() == entities
+    assert load({"item": pages}).ids.tolist() == SERIAL
+
+
 def test_an_id_that_gives_way_to_another_is_reported():
     assert "'sample_id' gives the ids instead" in said(load({"site_id": SHARED, "sample_id": OWN}))
 
@@ -55,6 +61,7 @@ def test_an_id_that_gives_way_to_another_is_reported():
             for heading in ("Stationsname", "NAMELSAD", "Nazwa", "Название", "시설명", "shop")
         ),
         {"county_name": PLACES, "school_name": NAMES},
+        {"city": PLACES, "AddressInfo.Title": NAMES},
         {"city": PLACES, "school_name": NAMES},
         {"trust name": SHARED_PLACES, "locality": NAMES},
         {"nombre_provincia": PLACES, "nombre_centro": NAMES},

@@ -75,6 +75,7 @@ LAYOUTS = [
     ("lat;ns;lon;ew", "{a[d]:02}{a[dm]:06.3f};{a[h]};{o[d]:03}{o[dm]:06.3f};{o[h]}"),
     ("lat;lon", "{a[d]}-{a[m]}-{a[s]}.0{a[h]};{o[d]}-{o[m]}-{o[s]}.0{o[h]}"),
     ("n;coordinates", "a;[{o[v]}, {a[v]}, 12.0]"),
+    ("n;geometry", "a;c({o[v]}, {a[v]})"),
     ("n;latlng", "a;[{a[v]}, {o[v]}]"),
     ("n;where", "a;({a[v]:.4f}, {o[v]:.4f})"),
     ("n;Location 1", 'a;"1 Rua O Sol, 5 E\nNatal, RN\n({a[v]}, {o[v]})"'),
@@ -192,6 +193,12 @@ def test_the_order_of_a_pair_is_told_and_the_other_can_be_had():
     assert "longitude is taken to come first" in said(reading.sites)
     assert reading.sites.coordinates[0].tolist() == [25.5, 20.5]
     assert load_sites(data, **reading.offers[0].choices).coordinates[0].tolist() == [20.5, 25.5]
+
+
+def test_the_c_of_a_list_from_r_is_no_compass_point():
+    sites = load_sites(b'n,geometry\na,"c(25.5, 20.5)"\nb,"c(26.5, 21.5)"\n')
+    assert sites.coordinates[0].tolist() == [25.5, 20.5]
+    assert "north" not in said(sites)
 
 
 @pytest.mark.parametrize(
