@@ -9,7 +9,7 @@ import pandas as pd
 
 from emsp_core.common.numerals import readings
 from emsp_core.readers.contents import cell_text
-from emsp_core.readers.headings import EASTING, LATITUDE, LONGITUDE, NORTHING, any_of, words
+from emsp_core.readers.headings import EASTING, LATITUDE, LONGITUDE, NORTHING, any_of, word_of, words
 from emsp_core.readers.positions.degrees import could_be_angle, read_angles
 from emsp_core.readers.positions.land import fits_land_better_swapped
 from emsp_core.readers.positions.located import Position
@@ -23,6 +23,10 @@ _PLACE = re.compile(
     )
 )
 _ALSO_A_SIZE = re.compile(any_of("breite, länge, laenge, szerokość, długość, šířka, délka, ширина, πλάτος, μήκος"))
+_NOT_THE_PLACE = word_of(
+    "min, max, bbox, bounds, viewport, northeast, southwest, err, error, std, sd, sigma, accuracy, uncertainty, "
+    "precision, delta, offset"
+)
 _SAMPLE = 50
 
 
@@ -54,7 +58,11 @@ def find_positions(table: pd.DataFrame) -> list[Position]:
     parts = {name for position in named for name in position.used - set(position.columns)}
     named = [position for position in named if not parts & set(position.columns)]
     single = [position for heading in cells if (position := single_column(heading, cells[heading]))]
-    return sorted([*named, *single], key=lambda position: position.kind == "planar")
+    return sorted([*named, *single], key=lambda position: (position.kind == "planar", _is_edge_or_error(position)))
+
+
+def _is_edge_or_error(position: Position) -> bool:
+    return all(_NOT_THE_PLACE.search(words(heading)) for heading in position.columns)
 
 
 def single_column(heading: str, cells: Sequence[Any], named: bool = False) -> Position | None:

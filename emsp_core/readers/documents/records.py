@@ -19,6 +19,7 @@ _WRAPPERS = ("properties", "attributes", "fields", "tags", "record", "node", "_s
 _VALUE_KEYS = {"value", "@value", "text"}
 _LANGUAGE_KEYS = {"language", "languageCode", "lang", "xml:lang", "@language"}
 _TYPE_KEYS = {"type", "@type", "datatype"}
+_BESIDE_A_POINT = ("key", "z", "alt", "altitude", "ele", "elevation")
 _JUDGED, _MOST_LISTS = 50, 200
 
 
@@ -129,7 +130,7 @@ def _is_detail(path: str, sizes: dict[str, int], records: list[Record]) -> bool:
     some = [_flat(record) for record in records[:_JUDGED]]
     if any(character.isdigit() for record in some for character in str(record.get("key"))):  # an id, not "northeast"
         return False
-    headings = list(dict.fromkeys(heading for record in some for heading in record if heading != "key"))
+    headings = sorted({heading for record in some for heading in record if heading.lower() not in _BESIDE_A_POINT})
     return len(headings) == 2 and bool(named_positions(headings))
 
 

@@ -25,6 +25,7 @@ _MARKS = str.maketrans(dict.fromkeys("º˚⁰度도", "°") | dict.fromkeys("分
 # Charts, receivers and airfield lists run the parts together, or join them with dashes: 4807.038N, 48-07-02N.
 _PACKED = re.compile(r"([NSEW]?) ?(\d{2,3})(\d\d)(\d\d)?([.,]\d+)? ?([NSEW]?)", re.ASCII)
 _DASHED = re.compile(r"(?<=\d)-(?=\d)")
+_LETTER_AS_MARK = re.compile(r"(\d{1,3})([NSEW])(\d[\d.,]*'.*)")  # 52N13'47"
 _WORDS = re.compile(r"NORTH|SOUTH|EAST|WEST")
 AXES: dict[str, Axis] = {"N": "lat", "S": "lat", "E": "lon", "W": "lon"}
 
@@ -36,6 +37,8 @@ def parse_angle(cell: Any) -> tuple[float, Axis | None]:
     if not isinstance(cell, str) or len(cell) > LONGEST:
         return math.nan, None
     text = tidy(cell)
+    if marked := _LETTER_AS_MARK.fullmatch(text):
+        text = marked.expand(r"\1°\3\2")
     if ledger := _LEDGER_MINUS.fullmatch(text):
         text = "-" + (ledger[1] or ledger[2])
     if _EXPONENT.fullmatch(text):

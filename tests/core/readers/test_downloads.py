@@ -37,6 +37,9 @@ DOCUMENTS = {
         "results": each(lambda own, x, y: own | {"viewport": corners(x, y), "location": {"lat": y, "lng": x}})
     },
     "each with entrances": each(lambda own, x, y: own | {"lat": y, "lng": x, "access": [*corners(x, y).values()]}),
+    "each with an outline": each(
+        lambda own, x, y: own | {"lat": y, "lng": x, "outline": [{"lat": y + 1, "lng": x, "alt": 3}] * 4}
+    ),
     "typed values": {"bindings": [{key: {"type": "literal", "value": row[key]} for key in row} for row in RECORDS]},
     "names by language": [
         row | {"name": [{"text": row["name"], "language": "en"}, {"text": "?", "language": "fr"}]} for row in RECORDS
