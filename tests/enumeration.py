@@ -238,8 +238,7 @@ def assert_matches_enumeration(result):
         assert result.status == "infeasible"
         return
     best, noise = max(selections.values()), _noise(result.problem)
-    if result.status != "optimal":  # only a speck beside the usual distance may go unproved, and then we say so
-        assert best < 1e-3 * np.median(distances(result.problem)) and "too small" in result.warnings[-1]
+    assert result.status == "optimal"
     assert math.isclose(selections[tuple(result.indices.tolist())], result.objective, rel_tol=1e-7, abs_tol=noise)
     assert result.objective >= best * (1 - 1.1e-6) - noise
     assert all(step.upper >= best * (1 - 1e-7) - noise for step in result.history)
