@@ -3,6 +3,7 @@
 import http.client
 import io
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -16,7 +17,7 @@ from typing import Any
 
 import numpy as np
 from PIL import Image
-from playwright.sync_api import Browser, Locator, Page, sync_playwright
+from playwright.sync_api import Browser, Locator, Page, expect, sync_playwright
 
 ROOT = Path(__file__).resolve().parents[2]
 PATIENCE = 90_000  # milliseconds; only a failing test waits this long
@@ -102,6 +103,18 @@ def eventually(check: Callable[[], Any], seconds: float = PATIENCE / 1000) -> An
         assert time.monotonic() < deadline, "the condition never came true"
         time.sleep(0.1)
     return value
+
+
+def expect_answer(page: Page, rules: str, headline: str = "Proved best") -> None:
+    expect(page.locator(".st-key-verdict")).to_contain_text(re.compile(f"{headline}.*{rules}", re.S))
+    if headline != "Solving":  # the headline arrives before the map and the rest of its run
+        expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
+
+
+def enter(page: Page, label: str, value: object) -> None:
+    box = page.get_by_label(label, exact=True)
+    box.fill(str(value))
+    box.press("Enter")
 
 
 def open_list(box: Locator) -> None:

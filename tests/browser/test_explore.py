@@ -9,15 +9,9 @@ from playwright.sync_api import expect
 from emsp_core import Problem, Scenario, scenario, solve
 from emsp_core.common import words
 from emsp_core.readers.generate import random_sites
-from tests.browser.harness import download, drawn, eventually, maps_of, marked, open_list
+from tests.browser.harness import download, drawn, eventually, expect_answer, maps_of, marked, open_list
 
 NAME = "<b>=1+1</b> *x* :red[y] :smile: $z$ www.a.invalid ![i](/i.png) a -> b"
-
-
-def expect_answer(page, rules, headline="Proved best"):
-    expect(page.locator(".st-key-verdict")).to_contain_text(re.compile(f"{headline}.*{rules}", re.S))
-    if headline != "Solving":  # the headline arrives before the map and the rest of its run
-        expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
 
 
 def test_an_impossible_setting_is_fixed_in_one_click_and_the_report_downloads(visit, screenshot):

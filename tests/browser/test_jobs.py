@@ -15,9 +15,18 @@ from playwright.sync_api import expect
 from emsp_core import Problem, check, load_sites, solve
 from emsp_core.common import words
 from emsp_core.sites.spaces import GreatCircle
-from tests.browser.harness import click_site, draw_box, drawn, eventually, maps_of, marked, open_list
-from tests.browser.test_explore import expect_answer
-from tests.browser.test_plans import SIZES, enter
+from tests.browser.harness import (
+    click_site,
+    draw_box,
+    drawn,
+    enter,
+    eventually,
+    expect_answer,
+    maps_of,
+    marked,
+    open_list,
+)
+from tests.browser.test_plans import SIZES
 
 FOREST = [(145.600, -37.600), (145.607, -37.598), (145.613, -37.602), (145.608, -37.604), (145.611, -37.609)]
 FOREST += [(145.602, -37.610), (145.599, -37.605)]

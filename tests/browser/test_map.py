@@ -20,7 +20,9 @@ from tests.browser.harness import (
     drag,
     draw_box,
     drawn,
+    enter,
     eventually,
+    expect_answer,
     hover_site,
     maps_of,
     marked,
@@ -28,8 +30,6 @@ from tests.browser.harness import (
     pixels_of,
     site_position,
 )
-from tests.browser.test_explore import expect_answer
-from tests.browser.test_plans import enter
 
 COCOS, SYDNEY, NEWCASTLE = "6799", "2000", "2300"
 MARKUP = "<img src=x onerror=alert(1)> *b*"

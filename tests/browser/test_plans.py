@@ -5,7 +5,7 @@ import re
 from playwright.sync_api import expect
 
 from emsp_core import scenario
-from tests.browser.test_explore import expect_answer
+from tests.browser.harness import enter, expect_answer
 
 SIZES = {"laptop": (1366, 768), "projector": (1920, 1080), "tablet": (820, 1100)}
 DEPOTS = "name,lat,lon,cost\n" + "".join(
@@ -22,12 +22,6 @@ WATCH = """() => {
     if (set === "European airports" && verdict.includes("of 984")) clashes.push("another set's answer");
   }).observe(document.body, { subtree: true, childList: true, attributes: true });
 }"""
-
-
-def enter(page, label, value):
-    box = page.get_by_label(label, exact=True)
-    box.fill(str(value))
-    box.press("Enter")
 
 
 def keep(page, name):

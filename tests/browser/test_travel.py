@@ -2,9 +2,8 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.browser.harness import download, drawn, maps_of, marked
+from tests.browser.harness import download, drawn, expect_answer, maps_of, marked
 from tests.browser.test_data_page import upload
-from tests.browser.test_explore import expect_answer
 from tests.ui.data import travel_files as files
 
 
